@@ -1,0 +1,141 @@
+//! Closed meshes of convex polygons.
+
+use std::ops::Range;
+
+use super::{Affine, Bounds, Vec3, normal_matrix, unit};
+
+/// The boundary of a solid: flat, convex faces whose corners run anticlockwise seen from outside.
+///
+/// A corner also names the half-edge that leaves it. A mesh is closed when each half-edge has an
+/// opposite. It may overlap itself: the solid is where its winding number is positive.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Mesh {
+    pub vertices: Vec<Vec3>,
+    /// The vertex at each corner, face after face.
+    pub corners: Vec<u32>,
+    /// Where each face's corners end.
+    face_ends: Vec<u32>,
+    /// The true surface's normal at each corner. Empty if every face is truly flat.
+    pub normals: Vec<Vec3>,
+}
+
+impl Mesh {
+    pub fn with_vertices(vertices: Vec<Vec3>) -> Self {
+        Self { vertices, ..Self::default() }
+    }
+
+    pub fn push_vertex(&mut self, position: Vec3) -> u32 {
+        self.vertices.push(position);
+        self.vertices.len() as u32 - 1
+    }
+
+    pub fn push_face(&mut self, vertices: impl IntoIterator<Item = u32>) {
+        self.corners.extend(vertices);
+        self.face_ends.push(self.corners.len() as u32);
+    }
+
+    pub fn face_count(&self) -> usize {
+        self.face_ends.len()
+    }
+
+    /// The corners of one face.
+    #[inline]
+    pub fn face(&self, face: usize) -> Range<usize> {
+        let start = if face == 0 { 0 } else { self.face_ends[face - 1] };
+        start as usize..self.face_ends[face] as usize
+    }
+
+    pub fn faces(&self) -> impl Iterator<Item = Range<usize>> {
+        (0..self.face_count()).map(|face| self.face(face))
+    }
+
+    #[inline]
+    pub fn position(&self, corner: usize) -> Vec3 {
+        self.vertices[self.corners[corner] as usize]
+    }
+
+    /// The face's normal, as long as twice its area.
+    pub fn area_vector(&self, face: Range<usize>) -> Vec3 {
+        let apex = self.position(face.start);
+        (face.start + 1..face.end - 1)
+            .map(|c| (self.position(c) - apex).cross(&(self.position(c + 1) - apex)))
+            .sum()
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        Bounds::around(self.vertices.iter().copied())
+    }
+
+    /// Gives every corner a normal, so that they survive a map that curves the faces.
+    pub fn ensure_normals(&mut self) {
+        if self.normals.is_empty() {
+            let flat = |face: Range<usize>| {
+                std::iter::repeat_n(unit(self.area_vector(face.clone())), face.len())
+            };
+            self.normals = self.faces().flat_map(flat).collect();
+        }
+    }
+
+    /// Turns the mesh inside out. The normals stay as they are.
+    pub fn reverse(&mut self) {
+        for index in 0..self.face_count() {
+            let face = self.face(index);
+            self.corners[face.clone()].reverse();
+            if let Some(normals) = self.normals.get_mut(face) {
+                normals.reverse();
+            }
+        }
+    }
+
+    /// The image of the solid, the right way out even if `map` reflects.
+    pub fn mapped(mut self, map: &Affine) -> Self {
+        let normal_map = normal_matrix(&map.linear);
+        self.vertices.iter_mut().for_each(|v| *v = map.point(*v));
+        self.normals.iter_mut().for_each(|n| *n = unit(normal_map * *n));
+        if map.reflects() {
+            self.reverse();
+        }
+        self
+    }
+
+    /// For each half-edge, the one that runs the other way; `None` if the mesh is not closed.
+    /// Where more than two faces share an edge, any pairing bounds the same solid.
+    pub fn opposites(&self) -> Option<Vec<u32>> {
+        // Half-edges wait for their opposites in a linked list at the vertex that they leave.
+        const NONE: u32 = u32::MAX;
+        let mut opposites = vec![NONE; self.corners.len()];
+        let mut first = vec![NONE; self.vertices.len()];
+        let mut waiting = vec![(NONE, NONE); self.corners.len()];
+        for face in self.faces() {
+            for edge in face.clone() {
+                let next = if edge + 1 == face.end { face.start } else { edge + 1 };
+                let (from, to) = (self.corners[edge], self.corners[next]);
+                let (mut before, mut other) = (NONE, first[to as usize]);
+                while other != NONE && waiting[other as usize].0 != from {
+                    (before, other) = (other, waiting[other as usize].1);
+                }
+                if other == NONE {
+                    waiting[edge] = (to, first[from as usize]);
+                    first[from as usize] = edge as u32;
+                    continue;
+                }
+                let rest = waiting[other as usize].1;
+                match before {
+                    NONE => first[to as usize] = rest,
+                    _ => waiting[before as usize].1 = rest,
+                }
+                (opposites[edge], opposites[other as usize]) = (other, edge as u32);
+            }
+        }
+        (!opposites.contains(&NONE)).then_some(opposites)
+    }
+
+    /// The volume enclosed, negative if the mesh is inside out.
+    #[cfg(test)]
+    pub fn volume(&self) -> f64 {
+        let apex = self.bounds().center();
+        let cone =
+            |face: Range<usize>| (self.position(face.start) - apex).dot(&self.area_vector(face));
+        self.faces().map(cone).sum::<f64>() / 6.0
+    }
+}

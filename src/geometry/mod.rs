@@ -1,0 +1,32 @@
+//! Points, boxes, affine maps and polygon meshes: the vocabulary of every other module.
+
+mod affine;
+mod bounds;
+mod mesh;
+mod trig;
+
+pub(crate) use affine::Affine;
+pub(crate) use bounds::Bounds;
+pub(crate) use mesh::Mesh;
+pub(crate) use trig::{cos_degrees, sin_degrees};
+
+pub(crate) type Vec3 = nalgebra::Vector3<f64>;
+pub(crate) type Mat3 = nalgebra::Matrix3<f64>;
+
+/// The unit vector along `v`, or zero if `v` has no direction.
+pub(crate) fn unit(v: Vec3) -> Vec3 {
+    v.try_normalize(0.0).unwrap_or_default()
+}
+
+/// The matrix that carries normals where `m` carries tangents: its inverse transpose, scaled by
+/// the size of its determinant so that it exists for a singular `m` too.
+pub(crate) fn normal_matrix(m: &Mat3) -> Mat3 {
+    let (x, y, z) = (m.column(0), m.column(1), m.column(2));
+    let cofactors = Mat3::from_columns(&[y.cross(&z), z.cross(&x), x.cross(&y)]);
+    if m.determinant() < 0.0 { -cofactors } else { cofactors }
+}
+
+/// An upper bound on how much `m` lengthens a vector, exact when its columns are orthogonal.
+pub(crate) fn stretch(m: &Mat3) -> f64 {
+    (m.transpose() * m).abs().column_sum().max().sqrt()
+}

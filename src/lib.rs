@@ -1,0 +1,10 @@
+//! Draws constructive solid geometry on the CPU with a scan-line algorithm.
+
+mod deform;
+mod error;
+mod geometry;
+mod model;
+
+pub use deform::Lattice;
+pub use error::{Error, Location, Result, Warning};
+pub use model::{Color, Scene, Shading, Solid};

@@ -1,0 +1,60 @@
+//! Colours.
+
+use std::str::FromStr;
+
+use crate::error::Error;
+
+/// An sRGB colour with straight alpha.
+///
+/// ```
+/// use scanform::Color;
+///
+/// assert_eq!("red".parse::<Color>()?, Color::rgb(1.0, 0.0, 0.0));
+/// assert_eq!("#00f".parse::<Color>()?, Color::rgb(0.0, 0.0, 1.0));
+/// # Ok::<(), scanform::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Color([f32; 4]);
+
+impl Color {
+    /// No colour at all: as a background, it leaves the picture transparent.
+    pub const TRANSPARENT: Self = Self([0.0; 4]);
+
+    /// An opaque colour. Each part is clamped to the range from 0 to 1.
+    pub fn rgb(red: f32, green: f32, blue: f32) -> Self {
+        Self::rgba(red, green, blue, 1.0)
+    }
+
+    /// A colour with an opacity. Each part is clamped to the range from 0 to 1.
+    pub fn rgba(red: f32, green: f32, blue: f32, alpha: f32) -> Self {
+        Self([red, green, blue, alpha].map(|x| if x.is_nan() { 0.0 } else { x.clamp(0.0, 1.0) }))
+    }
+
+    /// Red, green, blue and alpha.
+    pub fn components(self) -> [f32; 4] {
+        self.0
+    }
+
+    pub(crate) fn alpha(self) -> f32 {
+        self.0[3]
+    }
+
+    /// Red, green and blue in linear light.
+    pub(crate) fn linear(self) -> [f32; 3] {
+        [0, 1, 2].map(|i| match self.0[i] {
+            x if x <= 0.04045 => x / 12.92,
+            x => libm::powf((x + 0.055) / 1.055, 2.4),
+        })
+    }
+}
+
+/// Reads a CSS colour: a name, or `#rgb`, `#rgba`, `#rrggbb` or `#rrggbbaa`.
+impl FromStr for Color {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let parsed = csscolorparser::parse(text)
+            .map_err(|_| Error::new(format!("{text:?} is not a colour's name or #rrggbb")))?;
+        Ok(Self::rgba(parsed.r, parsed.g, parsed.b, parsed.a))
+    }
+}

@@ -1,0 +1,14 @@
+//! What a scene is made of: the solid tree, its primitives and colours, lights and the viewport.
+
+mod color;
+mod extent;
+mod scene;
+pub(crate) mod shape;
+mod solid;
+
+pub use color::Color;
+pub(crate) use scene::{Light, Viewport};
+pub use scene::{Scene, Shading};
+pub(crate) use shape::Shape;
+pub use solid::Solid;
+pub(crate) use solid::{Kind, Operator};

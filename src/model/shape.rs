@@ -1,0 +1,135 @@
+//! The primitives, at unit size, and the exact facets of those that are polyhedra.
+
+use std::hash::{Hash, Hasher};
+
+use crate::geometry::{Affine, Bounds, Mesh, Vec3, cos_degrees, sin_degrees};
+
+/// A primitive before it is sized and placed. A round one has OpenSCAD's facets, so many to a
+/// full circle, or is the true curved surface.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Shape {
+    /// The unit cube.
+    Block,
+    /// Radius 1, about the origin.
+    Sphere { facets: Option<u32> },
+    /// From z = 0 to z = 1. The larger of the bottom and top radii is 1.
+    Cone { radii: [f64; 2], facets: Option<u32> },
+}
+
+impl Eq for Shape {}
+
+impl Hash for Shape {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        std::mem::discriminant(self).hash(state);
+        match self {
+            Self::Block => {}
+            Self::Sphere { facets } => facets.hash(state),
+            Self::Cone { radii, facets } => {
+                (radii.map(|r| (r + 0.0).to_bits()), facets).hash(state)
+            }
+        }
+    }
+}
+
+impl Shape {
+    /// The shape as a mesh, unless it is curved.
+    pub fn polyhedron(&self) -> Option<Mesh> {
+        match *self {
+            Self::Block => Some(block()),
+            Self::Sphere { facets } => facets.map(faceted_sphere),
+            Self::Cone { radii, facets } => facets.map(|facets| prism(radii, facets)),
+        }
+    }
+
+    /// A box that holds the shape's image, and is tight but for the corners that facets cut off.
+    pub fn envelope(&self, map: &Affine) -> Bounds {
+        let around =
+            |center: Vec3, reach: Vec3| Bounds { min: center - reach, max: center + reach };
+        let rows =
+            |columns: usize| Vec3::from_fn(|i, _| map.linear.view((i, 0), (1, columns)).norm());
+        match *self {
+            Self::Block => Bounds::around(Bounds::UNIT.corners().map(|p| map.point(p))),
+            Self::Sphere { .. } => around(map.offset, rows(3)),
+            Self::Cone { radii: [bottom, top], .. } => around(map.offset, rows(2) * bottom)
+                .span(&around(map.point(Vec3::z()), rows(2) * top)),
+        }
+    }
+}
+
+pub(crate) fn block() -> Mesh {
+    let mut mesh = Mesh::with_vertices(Bounds::UNIT.corners().to_vec());
+    for axis in 0..3 {
+        let [out, u, v] = [0, 1, 2].map(|turn| 1 << ((axis + turn) % 3));
+        mesh.push_face([0, v, u + v, u]);
+        mesh.push_face([out, out + u, out + u + v, out + v]);
+    }
+    mesh
+}
+
+/// A cone's inscribed prism, frustum or pyramid, with a vertex on +X.
+pub(crate) fn prism([bottom, top]: [f64; 2], facets: u32) -> Mesh {
+    stack_of_rings(&[(bottom, 0.0), (top, 1.0)], facets)
+}
+
+/// OpenSCAD's sphere has no vertex at the poles: its rings lie half a step away from them.
+fn faceted_sphere(facets: u32) -> Mesh {
+    let count = facets.div_ceil(2);
+    let latitude = |ring: u32| 180.0 * (f64::from(ring) + 0.5) / f64::from(count);
+    let rings = (0..count).rev().map(latitude).map(|a| (sin_degrees(a), cos_degrees(a)));
+    stack_of_rings(&rings.collect::<Vec<_>>(), facets)
+}
+
+/// Joins regular polygons, given as (radius, z) from the bottom up, and caps the ends.
+fn stack_of_rings(rings: &[(f64, f64)], facets: u32) -> Mesh {
+    let angles = (0..facets).map(|i| 360.0 * f64::from(i) / f64::from(facets));
+    let circle: Vec<_> = angles.map(|a| (cos_degrees(a), sin_degrees(a))).collect();
+    let mut mesh = Mesh::default();
+    let mut starts = Vec::new();
+    for &(radius, z) in rings {
+        starts.push(mesh.vertices.len() as u32);
+        let points = if radius == 0.0 { &circle[..1] } else { &circle };
+        mesh.vertices.extend(points.iter().map(|(x, y)| Vec3::new(radius * x, radius * y, z)));
+    }
+    let is_apex = |ring: usize| rings[ring].0 == 0.0;
+    let vertex = |ring: usize, i: u32| starts[ring] + if is_apex(ring) { 0 } else { i % facets };
+    for upper in 1..rings.len() {
+        let lower = upper - 1;
+        for i in 0..facets {
+            let quad =
+                [vertex(lower, i), vertex(lower, i + 1), vertex(upper, i + 1), vertex(upper, i)];
+            mesh.push_face(
+                quad[usize::from(is_apex(lower))..4 - usize::from(is_apex(upper))].iter().copied(),
+            );
+        }
+    }
+    let last = rings.len() - 1;
+    if !is_apex(0) {
+        mesh.push_face((0..facets).rev().map(|i| vertex(0, i)));
+    }
+    if !is_apex(last) {
+        mesh.push_face((0..facets).map(|i| vertex(last, i)));
+    }
+    mesh
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn facets_are_closed_and_have_their_closed_form_volumes() {
+        let hexagon = 1.5 * 3.0_f64.sqrt();
+        for (mesh, volume) in [
+            (block(), 1.0),
+            (prism([1.0, 1.0], 6), hexagon),
+            (prism([1.0, 0.0], 6), hexagon / 3.0),
+            (prism([0.0, 1.0], 6), hexagon / 3.0),
+            (prism([1.0, 0.5], 6), hexagon * 7.0 / 12.0),
+            // Two square rings of radius √½, at z = ±√½.
+            (faceted_sphere(4), 2.0_f64.sqrt()),
+        ] {
+            assert!(mesh.opposites().is_some());
+            assert!((mesh.volume() - volume).abs() < 1e-14);
+        }
+    }
+}
