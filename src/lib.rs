@@ -1,10 +1,37 @@
-//! Draws constructive solid geometry on the CPU with a scan-line algorithm.
+//! Draws constructive solid geometry on the CPU with a scan-line algorithm, and bends any part of
+//! the tree with free-form deformations.
+//!
+//! Load a [`Scene`] from OpenSCAD's language, or build a [`Solid`] in Rust, and [`render`] it:
+//!
+//! ```
+//! use scanform::{RenderOptions, Scene, Solid, render};
+//!
+//! let ring = Solid::cylinder(4.0, 10.0).minus([Solid::cylinder(4.0, 7.0)]);
+//! let picture = render(&Scene::new(ring), &RenderOptions::default())?;
+//! # let folder = tempfile::tempdir().unwrap();
+//! # let path = folder.path().join("ring.png");
+//! picture.save(path)?;
+//! # Ok::<(), scanform::Error>(())
+//! ```
+//!
+//! Z is up, and angles are in degrees.
 
+mod csg;
 mod deform;
 mod error;
+mod formats;
 mod geometry;
 mod model;
+mod raycast;
+mod render;
+mod sampling;
+mod scanline;
+mod tessellate;
+
+/// The version of the `image` crate whose types [`Picture`] uses.
+pub use image;
 
 pub use deform::Lattice;
 pub use error::{Error, Location, Result, Warning};
-pub use model::{Color, Scene, Shading, Solid};
+pub use model::{Camera, Color, Projection, Scene, Shading, Solid, View};
+pub use render::{Engine, Picture, RenderOptions, Stats, render};

@@ -2,7 +2,7 @@
 
 use super::bernstein;
 use crate::error::{Error, Result};
-use crate::geometry::{Affine, Mat3, Vec3};
+use crate::geometry::{Affine, Bounds, Mat3, Vec3};
 
 /// The highest degree along one axis.
 const MAX_DEGREE: usize = 64;
@@ -102,6 +102,25 @@ impl Lattice {
 
     pub(crate) fn is_at_rest(&self) -> bool {
         self.displacements.iter().all(|d| *d == Vec3::zeros())
+    }
+
+    /// A quick test that passes most lattices. Each column of the Jacobian is a blend of the
+    /// differences between neighbouring control points, so it lies in the box around them; the
+    /// determinant is linear in every entry, so it is least at some corner of those boxes.
+    pub(crate) fn is_surely_one_to_one(&self) -> bool {
+        let [x, y, z] = [0, 1, 2].map(|axis| {
+            let stride = self.slot(Vec3::ith(axis, 1.0).map(|x| x as usize).into());
+            let planes = self.degree[axis] + 1;
+            let firsts =
+                (0..self.displacements.len()).filter(|slot| slot / stride % planes + 1 < planes);
+            let steps =
+                firsts.map(|slot| self.displacements[slot + stride] - self.displacements[slot]);
+            let tangent = |step: Vec3| {
+                self.to_local.linear * step * self.degree[axis] as f64 + Vec3::ith(axis, 1.0)
+            };
+            Bounds::around(steps.map(tangent)).corners()
+        });
+        x.iter().all(|x| y.iter().all(|y| z.iter().all(|z| x.cross(y).dot(z) > 0.0)))
     }
 
     /// How far the point with these local coordinates moves. Outside the unit cube this continues

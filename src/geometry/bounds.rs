@@ -8,6 +8,12 @@ pub(crate) struct Bounds {
     pub max: Vec3,
 }
 
+impl Default for Bounds {
+    fn default() -> Self {
+        Self::EMPTY
+    }
+}
+
 impl Bounds {
     pub const EMPTY: Self = Self::cube(f64::INFINITY, f64::NEG_INFINITY);
     pub const EVERYTHING: Self = Self::cube(f64::NEG_INFINITY, f64::INFINITY);

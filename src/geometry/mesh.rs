@@ -7,7 +7,7 @@ use super::{Affine, Bounds, Vec3, normal_matrix, unit};
 /// The boundary of a solid: flat, convex faces whose corners run anticlockwise seen from outside.
 ///
 /// A corner also names the half-edge that leaves it. A mesh is closed when each half-edge has an
-/// opposite. It may overlap itself: the solid is where its winding number is positive.
+/// opposite. It may overlap itself: the solid is where its winding number is not zero.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Mesh {
     pub vertices: Vec<Vec3>,
@@ -76,13 +76,14 @@ impl Mesh {
         }
     }
 
-    /// Turns the mesh inside out. The normals stay as they are.
+    /// Turns the mesh inside out.
     pub fn reverse(&mut self) {
         for index in 0..self.face_count() {
             let face = self.face(index);
             self.corners[face.clone()].reverse();
             if let Some(normals) = self.normals.get_mut(face) {
                 normals.reverse();
+                normals.iter_mut().for_each(|n| *n = -*n);
             }
         }
     }

@@ -3,6 +3,7 @@
 mod affine;
 mod bounds;
 mod mesh;
+mod slice;
 mod trig;
 
 pub(crate) use affine::Affine;
@@ -18,12 +19,11 @@ pub(crate) fn unit(v: Vec3) -> Vec3 {
     v.try_normalize(0.0).unwrap_or_default()
 }
 
-/// The matrix that carries normals where `m` carries tangents: its inverse transpose, scaled by
-/// the size of its determinant so that it exists for a singular `m` too.
+/// The cofactors of `m`, which carry the cross product of two tangents where `m` carries the
+/// tangents. A normal so carried keeps to the side from which its polygon looks anticlockwise.
 pub(crate) fn normal_matrix(m: &Mat3) -> Mat3 {
     let (x, y, z) = (m.column(0), m.column(1), m.column(2));
-    let cofactors = Mat3::from_columns(&[y.cross(&z), z.cross(&x), x.cross(&y)]);
-    if m.determinant() < 0.0 { -cofactors } else { cofactors }
+    Mat3::from_columns(&[y.cross(&z), z.cross(&x), x.cross(&y)])
 }
 
 /// An upper bound on how much `m` lengthens a vector, exact when its columns are orthogonal.

@@ -32,6 +32,10 @@ impl Hash for Shape {
 }
 
 impl Shape {
+    pub fn is_curved(&self) -> bool {
+        matches!(self, Self::Sphere { facets: None } | Self::Cone { facets: None, .. })
+    }
+
     /// The shape as a mesh, unless it is curved.
     pub fn polyhedron(&self) -> Option<Mesh> {
         match *self {

@@ -219,8 +219,18 @@ impl Solid {
         extent::tight_box(self)
     }
 
+    /// An estimate of [`Self::tight_box`] that is quick to find, and seldom too small.
+    pub(crate) fn rough_box(&self) -> Bounds {
+        extent::rough_box(self, &Affine::IDENTITY)
+    }
+
     pub(crate) fn node(&self) -> Option<&Node> {
         self.0.as_deref()
+    }
+
+    /// How many primitives the tree has, counting a shared subtree each time that it is used.
+    pub(crate) fn primitive_count(&self) -> usize {
+        self.node().map_or(0, |node| node.primitives as usize)
     }
 
     /// The error to report if the tree has grown past a limit.
@@ -258,7 +268,6 @@ impl Kind {
 /// A summary: printed in full, a tree of shared subtrees could be exponentially long.
 impl fmt::Debug for Solid {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let primitives = self.node().map_or(0, |node| node.primitives);
-        f.debug_struct("Solid").field("primitives", &primitives).finish()
+        f.debug_struct("Solid").field("primitives", &self.primitive_count()).finish()
     }
 }

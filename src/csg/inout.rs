@@ -1,0 +1,224 @@
+//! Builds the primitives' in-out lists along one line of sight, and reads off what is visible.
+
+use std::ops::Range;
+
+use super::{Combiner, CsgKey, InOutList, precedence};
+use crate::model::Leaf;
+
+/// A line of sight passing through a primitive's surface.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Crossing {
+    pub leaf: u32,
+    /// +1 through a front face and −1 through a back face. A line is inside a primitive where
+    /// these do not sum to zero, which also holds for a mesh that overlaps itself or is reflected.
+    pub winding: i8,
+    /// Whether it coincides with the crossing before it.
+    pub tied: bool,
+}
+
+/// The first place where a line of sight enters or leaves the solid.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Boundary {
+    /// The crossings at that depth.
+    pub crossings: Range<usize>,
+    /// The one whose face is shown.
+    pub shown: usize,
+    /// The leaf whose colour the face has.
+    pub paint: u32,
+}
+
+/// A primitive on the line of sight.
+struct Present {
+    leaf: u32,
+    winding: i32,
+    list: InOutList,
+}
+
+pub(crate) struct Classifier<'a> {
+    leaves: &'a [Leaf],
+    has_colors: bool,
+    combiner: Combiner<'a>,
+    present: Vec<Present>,
+    /// Each leaf's place in `present`. Stale entries are told by not pointing back.
+    places: Vec<u32>,
+}
+
+impl<'a> Classifier<'a> {
+    pub fn new(key: &'a CsgKey, leaves: &'a [Leaf]) -> Self {
+        Self {
+            leaves,
+            has_colors: leaves.iter().any(|leaf| leaf.color.is_some()),
+            combiner: Combiner::new(key),
+            present: Vec::new(),
+            places: vec![0; leaves.len()],
+        }
+    }
+
+    /// Finds the visible surface among crossings sorted from near to far. If `behind_lid`, the
+    /// nearest crossings only close primitives where the near plane cut them, and are not seen.
+    ///
+    /// A list holds 64 intervals, so a deeper line is classified 63 depths at a time, until
+    /// something shows.
+    pub fn first_boundary(
+        &mut self,
+        crossings: &[impl AsRef<Crossing>],
+        behind_lid: bool,
+    ) -> Option<Boundary> {
+        self.present.clear();
+        let mut ignored: InOutList = if behind_lid { 0b11 } else { 0b01 };
+        let mut first = 0;
+        while first < crossings.len() {
+            let count = self.build_lists(&crossings[first..]);
+            let solid = self.combiner.combine(self.present.iter().map(|p| (p.leaf, p.list)));
+            let changes = changes(solid) & !ignored;
+            if changes != 0 {
+                let interval = changes.trailing_zeros();
+                let at_depth = depth_group(crossings, first, interval);
+                let shown = self.shown(crossings, at_depth.clone(), interval);
+                let material = solid & (0b11 << (interval - 1));
+                let paint = self.paint(crossings[shown].as_ref().leaf, material);
+                return Some(Boundary { crossings: at_depth, shown, paint });
+            }
+            self.present.retain(|present| present.winding != 0);
+            for (place, present) in (0..).zip(&mut self.present) {
+                present.list = InOutList::MAX;
+                self.places[present.leaf as usize] = place;
+            }
+            (first, ignored) = (first + count, 0b01);
+        }
+        None
+    }
+
+    /// Interval 0 is in front of the first crossing. Returns how many crossings fitted.
+    #[inline]
+    fn build_lists(&mut self, crossings: &[impl AsRef<Crossing>]) -> usize {
+        let mut beyond = InOutList::MAX;
+        for (count, crossing) in crossings.iter().map(AsRef::as_ref).enumerate() {
+            beyond <<= u32::from(!crossing.tied);
+            if beyond == 0 {
+                return count;
+            }
+            let place = &mut self.places[crossing.leaf as usize];
+            if self.present.get(*place as usize).is_none_or(|present| present.leaf != crossing.leaf)
+            {
+                *place = self.present.len() as u32;
+                self.present.push(Present { leaf: crossing.leaf, winding: 0, list: 0 });
+            }
+            let present = &mut self.present[*place as usize];
+            present.winding += i32::from(crossing.winding);
+            present.list =
+                if present.winding == 0 { present.list & !beyond } else { present.list | beyond };
+        }
+        crossings.len()
+    }
+
+    /// Of several faces at one depth, only those bound the solid whose change carries to the root.
+    fn shown(
+        &self,
+        crossings: &[impl AsRef<Crossing>],
+        at_depth: Range<usize>,
+        interval: u32,
+    ) -> usize {
+        if at_depth.len() == 1 {
+            return at_depth.start;
+        }
+        let leaf = |index: usize| crossings[index].as_ref().leaf;
+        let bounds_the_solid = |&index: &usize| {
+            let own = self.present[self.places[leaf(index) as usize] as usize].list;
+            self.combiner
+                .ancestors(leaf(index))
+                .chain([own])
+                .all(|list| changes(list) >> interval & 1 == 1)
+        };
+        let candidates = at_depth.clone().filter(bounds_the_solid);
+        candidates
+            .max_by_key(|&index| precedence(self.leaves, leaf(index)))
+            .unwrap_or(at_depth.start)
+    }
+
+    /// A face without a colour takes that of the body whose material it exposes.
+    fn paint(&self, shown: u32, material: InOutList) -> u32 {
+        let is_colored = |leaf: u32| self.leaves[leaf as usize].color.is_some();
+        if !self.has_colors || is_colored(shown) {
+            return shown;
+        }
+        let holds = |p: &&Present| {
+            self.combiner.ancestors(p.leaf).chain([p.list]).all(|list| list & material != 0)
+        };
+        self.present
+            .iter()
+            .filter(|p| is_colored(p.leaf))
+            .filter(holds)
+            .map(|p| p.leaf)
+            .max()
+            .unwrap_or(shown)
+    }
+}
+
+/// The intervals that differ from the one in front.
+fn changes(list: InOutList) -> InOutList {
+    list ^ (list << 1)
+}
+
+/// The crossings at the front of an interval, counting intervals from crossing `first`.
+fn depth_group(crossings: &[impl AsRef<Crossing>], first: usize, interval: u32) -> Range<usize> {
+    let mut starts = (first..crossings.len()).filter(|&index| !crossings[index].as_ref().tied);
+    let start = starts.nth(interval as usize - 1).unwrap_or(first);
+    start..starts.next().unwrap_or(crossings.len())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Solid;
+    use crate::model::{Assembly, Operator};
+
+    impl AsRef<Crossing> for Crossing {
+        fn as_ref(&self) -> &Crossing {
+            self
+        }
+    }
+
+    /// The visible crossing when `count` primitives are combined, from (leaf, winding, tied).
+    fn visible(operator: Operator, count: usize, crossings: &[(u32, i8, bool)]) -> Option<usize> {
+        let assembly =
+            Assembly::new(&Solid::boolean(operator, vec![Solid::sphere(1.0); count])).unwrap();
+        let key = CsgKey::compile(&assembly.root);
+        let crossings: Vec<_> = crossings
+            .iter()
+            .map(|&(leaf, winding, tied)| Crossing { leaf, winding, tied })
+            .collect();
+        Classifier::new(&key, &assembly.leaves).first_boundary(&crossings, false).map(|b| b.shown)
+    }
+
+    #[test]
+    fn figure_32_shows_a_for_union_c_for_intersection_and_b_for_difference() {
+        // From the eye: A and B bound the right primitive, C and D the left.
+        let [a, c, b, d] = [(1, 1, false), (0, 1, false), (1, -1, false), (0, -1, false)];
+        assert_eq!(visible(Operator::Union, 2, &[a, c, b, d]), Some(0));
+        assert_eq!(visible(Operator::Intersection, 2, &[a, c, b, d]), Some(1));
+        assert_eq!(visible(Operator::Difference, 2, &[a, c, b, d]), Some(2));
+    }
+
+    #[test]
+    fn an_interval_of_no_thickness_is_not_solid() {
+        let flush = [(0, 1, false), (1, 1, true), (1, -1, false), (0, -1, true)];
+        assert_eq!(visible(Operator::Difference, 2, &flush), None);
+        let touching = [(0, 1, false), (1, 1, false), (0, -1, true), (1, -1, false)];
+        assert_eq!(visible(Operator::Intersection, 2, &touching), None);
+    }
+
+    #[test]
+    fn depth_complexity_has_no_limit() {
+        // A chain of cutters, each starting inside the last, leads into the body.
+        for cutters in [31, 32, 33, 63, 200] {
+            let mut crossings = vec![(1, 1, false), (0, 1, false)];
+            crossings.extend((1..cutters).flat_map(|i| [(i + 1, 1, false), (i, -1, false)]));
+            crossings.extend([(cutters, -1, false), (0, -1, false)]);
+            assert_eq!(
+                visible(Operator::Difference, cutters as usize + 1, &crossings),
+                Some(crossings.len() - 2)
+            );
+        }
+    }
+}

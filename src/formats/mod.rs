@@ -1,0 +1,7 @@
+//! Files that are read and written, other than scenes.
+
+mod output;
+mod picture;
+
+pub(crate) use output::write_file;
+pub(crate) use picture::{write_pfm, write_png};

@@ -1,0 +1,56 @@
+//! Writes files so that a failure never damages an earlier one.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use crate::error::{Error, Result};
+
+/// Has `write` fill a temporary file beside `path`, and renames that over `path` once it is whole.
+pub(crate) fn write_file(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
+    replace(path, write)
+        .map_err(|error| Error::new(format!("cannot write {}: {error}", path.display())))
+}
+
+fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+    let fill = |file: &File| {
+        let mut out = BufWriter::with_capacity(1 << 16, file);
+        write(&mut out).and_then(|()| out.flush())
+    };
+    let existing = fs::metadata(path).ok();
+    // A rename would put a plain file in the place of a device, a pipe or a link.
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+        return fill(&File::create(path)?);
+    }
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let folder =
+        target.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new("."));
+    let create = |name: &Path| File::options().write(true).create_new(true).open(name);
+    let temporary = tempfile::Builder::new().prefix(".scanform-").make_in(folder, create)?;
+    fill(temporary.as_file())?;
+    if let Some(metadata) = existing {
+        temporary.as_file().set_permissions(metadata.permissions())?;
+    }
+    temporary.persist(&target).map(drop).map_err(|failure| failure.error)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failed_write_leaves_the_earlier_file_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a.png");
+        write_file(&path, |out| out.write_all(b"earlier")).unwrap();
+        let failure = write_file(&path, |out| {
+            out.write_all(&[0; 200_000]).and(Err(io::Error::other("disk full")))
+        });
+        assert!(failure.unwrap_err().message().ends_with("a.png: disk full"));
+        assert_eq!(fs::read(&path).unwrap(), b"earlier");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+}

@@ -1,0 +1,126 @@
+//! The solid tree laid flat: a list of placed primitives, and a Boolean expression over them.
+
+use std::sync::Arc;
+
+use super::{Color, Kind, Operator, Shape, Solid};
+use crate::deform::{Deformation, Step};
+use crate::error::{Error, Location, Result};
+use crate::geometry::Affine;
+
+/// One use of a primitive.
+pub(crate) struct Leaf {
+    pub shape: Shape,
+    /// From the unit shape to `space`, or to the world if there is none.
+    pub placement: Affine,
+    pub space: Option<usize>,
+    pub color: Option<Color>,
+    /// Whether the leaf is subtracted an odd number of times, and so can only remove material.
+    pub cuts: bool,
+    pub location: Option<Location>,
+}
+
+/// The undeformed space inside one use of a deformation.
+pub(crate) struct Space {
+    pub deformation: Arc<Deformation>,
+    /// From the deformation's result to `parent`, or to the world if there is none.
+    pub placement: Affine,
+    /// Always earlier in the list.
+    pub parent: Option<usize>,
+    /// As for a leaf.
+    pub cuts: bool,
+    pub location: Option<Location>,
+}
+
+/// The Boolean structure. Leaves are numbered in the order in which they appear in it.
+pub(crate) enum Expression {
+    Leaf(u32),
+    Boolean(Operator, Vec<Expression>),
+}
+
+pub(crate) struct Assembly {
+    pub leaves: Vec<Leaf>,
+    pub spaces: Vec<Space>,
+    pub root: Expression,
+}
+
+/// What a node inherits from its ancestors.
+#[derive(Clone, Copy)]
+struct Context {
+    placement: Affine,
+    space: Option<usize>,
+    color: Option<Color>,
+    cuts: bool,
+}
+
+impl Assembly {
+    pub fn new(solid: &Solid) -> Result<Self> {
+        if let Some(error) = solid.excess() {
+            return Err(error);
+        }
+        let nothing = Expression::Boolean(Operator::Union, Vec::new());
+        let leaves = Vec::with_capacity(solid.primitive_count());
+        let mut assembly = Self { leaves, spaces: Vec::new(), root: nothing };
+        let top = Context { placement: Affine::IDENTITY, space: None, color: None, cuts: false };
+        assembly.root = assembly.add(solid, &top);
+        match assembly.leaves.iter().find(|leaf| !leaf.placement.is_finite()) {
+            Some(leaf) => {
+                Err(Error::new("this is scaled beyond the range of numbers")
+                    .at(leaf.location.clone()))
+            }
+            None => Ok(assembly),
+        }
+    }
+
+    fn add(&mut self, solid: &Solid, context: &Context) -> Expression {
+        let nothing = || Expression::Boolean(Operator::Union, Vec::new());
+        let Some(node) = solid.node() else { return nothing() };
+        let Context { placement, space, color, cuts } = *context;
+        match &node.kind {
+            Kind::Primitive(shape, size) => {
+                let (shape, location) = (shape.clone(), node.location.clone());
+                self.leaves.push(Leaf {
+                    shape,
+                    placement: placement * *size,
+                    space,
+                    color,
+                    cuts,
+                    location,
+                });
+                Expression::Leaf(self.leaves.len() as u32 - 1)
+            }
+            Kind::Boolean(operator, operands) => {
+                let add = |(i, operand)| {
+                    let subtracted = *operator == Operator::Difference && i > 0;
+                    self.add(operand, &Context { cuts: cuts != subtracted, ..*context })
+                };
+                Expression::Boolean(*operator, operands.iter().enumerate().map(add).collect())
+            }
+            Kind::Transform(map, child) => {
+                self.add(child, &Context { placement: placement * *map, ..*context })
+            }
+            Kind::Color(paint, child) => {
+                self.add(child, &Context { color: color.or(Some(*paint)), ..*context })
+            }
+            Kind::Deform(deformation, child) => {
+                let (deformation, location) = (deformation.clone(), node.location.clone());
+                self.spaces.push(Space { deformation, placement, parent: space, cuts, location });
+                let space = Some(self.spaces.len() - 1);
+                self.add(child, &Context { placement: Affine::IDENTITY, space, ..*context })
+            }
+            Kind::Oversized => nothing(),
+        }
+    }
+
+    /// `space` and the spaces around it, innermost first.
+    pub fn ancestry(&self, space: Option<usize>) -> impl Iterator<Item = usize> {
+        std::iter::successors(space, |&space| self.spaces[space].parent)
+    }
+
+    /// The maps from `space` to the world.
+    pub fn steps(&self, space: Option<usize>) -> Vec<Step<'_>> {
+        let spaces = self.ancestry(space).map(|space| &self.spaces[space]);
+        spaces
+            .map(|space| Step { deformation: &space.deformation, placement: space.placement })
+            .collect()
+    }
+}

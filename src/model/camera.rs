@@ -1,0 +1,171 @@
+//! Cameras, and the projection that they make onto a picture.
+
+use crate::error::{Error, Result};
+use crate::geometry::{Affine, Mat3, Vec3, cos_degrees, sin_degrees, unit};
+
+/// Where a picture is taken from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Camera {
+    pub(crate) target: Vec3,
+    /// Columns: rightwards and upwards in the picture, and from the target towards the eye.
+    pub(crate) axes: Mat3,
+    pub(crate) distance: f64,
+}
+
+impl Camera {
+    /// Looks from `eye` at `target`, with Z up, or with Y up when it looks along Z.
+    pub fn look_at(eye: [f64; 3], target: [f64; 3]) -> Result<Self> {
+        let offset = Vec3::from(eye) - Vec3::from(target);
+        let back = unit(offset);
+        let right = Vec3::z().cross(&back).try_normalize(0.0).unwrap_or_else(Vec3::x);
+        let axes = Mat3::from_columns(&[right, back.cross(&right), back]);
+        Self { target: target.into(), axes, distance: offset.norm() }.validated()
+    }
+
+    /// OpenSCAD's gimbal camera: `$vpt`, `$vpr` and `$vpd`. With no rotation it looks down Z.
+    pub fn orbit(target: [f64; 3], rotation: [f64; 3], distance: f64) -> Result<Self> {
+        Self { target: target.into(), axes: Affine::euler(rotation.into()).linear, distance }
+            .validated()
+    }
+
+    fn validated(self) -> Result<Self> {
+        if !(Affine { linear: self.axes, offset: self.eye().into() }).is_finite() {
+            return Err(Error::new("the camera's numbers must be finite"));
+        }
+        if self.distance <= 0.0 {
+            return Err(Error::new("the camera must be some distance from its target"));
+        }
+        Ok(self)
+    }
+
+    /// The point that the camera looks from.
+    pub fn eye(&self) -> [f64; 3] {
+        (self.target + self.axes.column(2) * self.distance).into()
+    }
+
+    /// The point that the camera looks at.
+    pub fn target(&self) -> [f64; 3] {
+        self.target.into()
+    }
+}
+
+/// A named direction to look from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum View {
+    /// From (1, −1, 1).
+    Iso,
+    /// From −Y.
+    Front,
+    /// From +Y.
+    Back,
+    /// From −X.
+    Left,
+    /// From +X.
+    Right,
+    /// From +Z.
+    Top,
+    /// From −Z.
+    Bottom,
+}
+
+impl View {
+    /// The view as a rotation for [`Camera::orbit`].
+    pub fn rotation(self) -> [f64; 3] {
+        let (tilt, turn) = match self {
+            Self::Iso => (libm::atan(std::f64::consts::SQRT_2).to_degrees(), 45.0),
+            Self::Front => (90.0, 0.0),
+            Self::Back => (90.0, 180.0),
+            Self::Left => (90.0, 270.0),
+            Self::Right => (90.0, 90.0),
+            Self::Top => (0.0, 0.0),
+            Self::Bottom => (180.0, 0.0),
+        };
+        [tilt, 0.0, turn]
+    }
+}
+
+/// How space is flattened onto the picture.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Projection {
+    /// Through the eye.
+    #[default]
+    Perspective,
+    /// Along the view axis, at the scale that perspective has at the target. What is behind the
+    /// eye is drawn too.
+    Orthographic,
+}
+
+/// A camera aimed at a picture of some size.
+///
+/// In view space the eye is the origin, x runs right, y down and z away. Visibility is decided by
+/// *nearness*, which is linear across the picture on any plane: 1/z in perspective, else −z.
+#[derive(Clone, Debug)]
+pub(crate) struct Projector {
+    pub to_view: Affine,
+    pub perspective: bool,
+    /// In pixels.
+    pub size: [u32; 2],
+    /// Pixels to a unit: at depth 1 in perspective, else at any depth.
+    pub focal: f64,
+    /// From the eye to the target.
+    pub distance: f64,
+    /// In perspective, nothing closer than this is drawn.
+    pub near: f64,
+}
+
+impl Projector {
+    /// `field_of_view` is vertical, in degrees.
+    pub fn new(
+        camera: &Camera,
+        projection: Projection,
+        field_of_view: f64,
+        size: [u32; 2],
+    ) -> Self {
+        let linear = Mat3::from_diagonal(&Vec3::new(1.0, -1.0, -1.0)) * camera.axes.transpose();
+        let offset = Vec3::z() * camera.distance - linear * camera.target;
+        let perspective = projection == Projection::Perspective;
+        let focal = f64::from(size[1]) / 2.0 * cos_degrees(field_of_view / 2.0)
+            / sin_degrees(field_of_view / 2.0);
+        Self {
+            to_view: Affine { linear, offset },
+            perspective,
+            size,
+            focal: if perspective { focal } else { focal / camera.distance },
+            distance: camera.distance,
+            near: camera.distance * 1e-6,
+        }
+    }
+
+    #[inline]
+    pub fn nearness(&self, depth: f64) -> f64 {
+        if self.perspective { 1.0 / depth } else { -depth }
+    }
+
+    #[inline]
+    pub fn depth(&self, nearness: f64) -> f64 {
+        self.nearness(nearness)
+    }
+
+    /// Half the picture's width and height in view space, at depth 1 if in perspective.
+    pub fn half_extent(&self) -> [f64; 2] {
+        self.size.map(|pixels| f64::from(pixels) / 2.0 / self.focal)
+    }
+
+    /// The most pixels that a unit of length covers anywhere in a ball of world space, or zero if
+    /// the ball is out of sight.
+    pub fn magnification(&self, center: Vec3, radius: f64) -> f64 {
+        let (view, half) = (self.to_view.point(center), self.half_extent());
+        let depth = if self.perspective { view.z + radius } else { 1.0 };
+        if depth < 0.0 || (0..2).any(|axis| view[axis].abs() - radius > half[axis] * depth) {
+            return 0.0;
+        }
+        self.magnification_at(view.z - radius)
+    }
+
+    /// The pixels that a unit of length covers at some depth.
+    pub fn magnification_at(&self, depth: f64) -> f64 {
+        if self.perspective { self.focal / depth.max(self.near) } else { self.focal }
+    }
+}

@@ -1,0 +1,111 @@
+//! A bounding-volume hierarchy, built by the surface-area heuristic.
+
+use smallvec::SmallVec;
+
+use crate::geometry::{Bounds, Vec3};
+
+const BINS: usize = 16;
+const LEAF_SIZE: usize = 2;
+
+/// The points `origin + t × direction`.
+#[derive(Clone, Copy)]
+pub(super) struct Ray {
+    pub origin: Vec3,
+    pub direction: Vec3,
+}
+
+struct Node {
+    bounds: Bounds,
+    /// A leaf's first item, or the first of a branch's two children.
+    first: u32,
+    /// Zero for a branch.
+    count: u32,
+}
+
+pub(super) struct Bvh {
+    nodes: Vec<Node>,
+    items: Vec<u32>,
+}
+
+impl Bvh {
+    pub fn new(boxes: &[Bounds]) -> Self {
+        let items: Vec<u32> =
+            (0..boxes.len() as u32).filter(|&i| !boxes[i as usize].is_empty()).collect();
+        let mut bvh = Self { nodes: Vec::new(), items };
+        if !bvh.items.is_empty() {
+            bvh.push_leaf(0, bvh.items.len(), boxes);
+        }
+        let mut next = 0;
+        while let Some(&Node { first, count, .. }) = bvh.nodes.get(next) {
+            let (first, count) = (first as usize, count as usize);
+            if count > LEAF_SIZE {
+                let left = partition(&mut bvh.items[first..first + count], boxes);
+                (bvh.nodes[next].first, bvh.nodes[next].count) = (bvh.nodes.len() as u32, 0);
+                bvh.push_leaf(first, left, boxes);
+                bvh.push_leaf(first + left, count - left, boxes);
+            }
+            next += 1;
+        }
+        bvh
+    }
+
+    /// Boxes are padded, so that rounding cannot lose a hit on a face that lies in one's side.
+    fn push_leaf(&mut self, first: usize, count: usize, boxes: &[Bounds]) {
+        let bounds = span_of(&self.items[first..first + count], boxes);
+        let bounds = bounds.padded(1e-9 * bounds.size().amax() + 1e-13 * bounds.magnitude());
+        self.nodes.push(Node { bounds, first: first as u32, count: count as u32 });
+    }
+
+    /// Calls `visit` for every item whose box the ray's line meets, and a few others.
+    #[inline]
+    pub fn traverse(&self, ray: &Ray, mut visit: impl FnMut(u32)) {
+        let inverse = ray.direction.map(f64::recip);
+        let mut stack = SmallVec::<[u32; 64]>::new();
+        stack.extend((!self.nodes.is_empty()).then_some(0));
+        while let Some(index) = stack.pop() {
+            let node = &self.nodes[index as usize];
+            let (mut enter, mut leave) = (f64::NEG_INFINITY, f64::INFINITY);
+            for axis in 0..3 {
+                let [a, b] = [node.bounds.min, node.bounds.max]
+                    .map(|p| (p[axis] - ray.origin[axis]) * inverse[axis]);
+                let (low, high) = if a < b { (a, b) } else { (b, a) };
+                enter = if low > enter { low } else { enter };
+                leave = if high < leave { high } else { leave };
+            }
+            if enter > leave {
+                continue;
+            }
+            if node.count == 0 {
+                stack.push(node.first);
+                stack.push(node.first + 1);
+            } else {
+                self.items[node.first as usize..][..node.count as usize]
+                    .iter()
+                    .for_each(|&item| visit(item));
+            }
+        }
+    }
+}
+
+fn span_of(items: &[u32], boxes: &[Bounds]) -> Bounds {
+    items.iter().fold(Bounds::EMPTY, |bounds, &item| bounds.span(&boxes[item as usize]))
+}
+
+/// Sorts items along their widest axis, and returns how many go left.
+fn partition(items: &mut [u32], boxes: &[Bounds]) -> usize {
+    let center = |item: u32| boxes[item as usize].center();
+    let axis = Bounds::around(items.iter().map(|&item| center(item))).size().imax();
+    items.sort_unstable_by(|&a, &b| center(a)[axis].total_cmp(&center(b)[axis]));
+    let step = items.len().div_ceil(BINS);
+    let bins: SmallVec<[Bounds; BINS]> =
+        items.chunks(step).map(|bin| span_of(bin, boxes)).collect();
+    let area = |bins: &[Bounds]| {
+        let size = bins.iter().fold(Bounds::EMPTY, |bounds, bin| bounds.span(bin)).size();
+        size.x * size.y + size.y * size.z + size.z * size.x
+    };
+    let cost = |split: usize| {
+        area(&bins[..split]) * (split * step) as f64
+            + area(&bins[split..]) * (items.len() - split * step) as f64
+    };
+    (1..bins.len()).min_by(|&a, &b| cost(a).total_cmp(&cost(b))).unwrap_or(1) * step
+}

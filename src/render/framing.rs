@@ -1,0 +1,145 @@
+//! Chooses the camera when none is given.
+//!
+//! The box of a tree says little about its result: a difference keeps its first operand's box,
+//! however much is cut away. So the solid is drawn very small, and the camera fitted to the points
+//! that were seen.
+
+use super::stage::Stage;
+use super::{Engine, RenderOptions};
+use crate::error::{Error, Result};
+use crate::geometry::{Affine, Bounds, Mat3, Vec3, cos_degrees, sin_degrees};
+use crate::model::{Assembly, Camera, Expression, Operator, Projection, Scene, View};
+
+/// OpenSCAD's, as `$vpr`.
+const DEFAULT_ROTATION: [f64; 3] = [55.0, 0.0, 25.0];
+/// The share of the picture's width or height that is left clear on each side.
+const MARGIN: f64 = 0.04;
+/// The probe is rolled by an odd angle, so that its scan lines cross thin things that lie along
+/// the picture's.
+const PROBE_ROLL: f64 = 31.7;
+/// The probe's rows at the first attempt, and before the solid is declared empty.
+const PROBE_SIZES: [u32; 2] = [128, 1024];
+
+pub(super) fn choose_camera(
+    scene: &Scene,
+    assembly: &Assembly,
+    options: &RenderOptions,
+) -> Result<Camera> {
+    if let Some(camera) = options.camera {
+        return Ok(camera);
+    }
+    let viewport = if options.view.is_some() { Default::default() } else { scene.viewport };
+    let rotation = options
+        .view
+        .map(View::rotation)
+        .or(viewport.rotation.map(Into::into))
+        .unwrap_or(DEFAULT_ROTATION);
+    if let (Some(target), Some(distance)) = (viewport.target, viewport.distance) {
+        return Camera::orbit(target.into(), rotation, distance);
+    }
+    let axes = Camera::orbit([0.0; 3], rotation, 1.0)?.axes;
+    let points = sample_solid(assembly, scene.solid.rough_box(), &axes, options)?;
+    let fitted = fit(&points, axes, viewport.target, options);
+    Camera::orbit(fitted.target.into(), rotation, viewport.distance.unwrap_or(fitted.distance))
+}
+
+/// Points of the solid that show its extent when it is seen along `axes`.
+fn sample_solid(
+    assembly: &Assembly,
+    rough: Bounds,
+    axes: &Mat3,
+    options: &RenderOptions,
+) -> Result<Vec<Vec3>> {
+    let mut region = rough;
+    let mut points = Vec::new();
+    for _ in 0..4 {
+        let mut found = Vec::new();
+        for size in PROBE_SIZES {
+            if found.is_empty() && region.has_volume() {
+                found = probe(assembly, &region, axes, size, options)?;
+            }
+        }
+        points.extend(found);
+        let seen = Bounds::around(points.iter().copied());
+        let (length, before) = (seen.size().norm(), region.size().norm());
+        if points.is_empty() || length > 0.5 * before {
+            break;
+        }
+        region = seen.padded(0.03 * before);
+    }
+    if points.is_empty() {
+        return Err(Error::new("there is nothing to draw: the scene's Booleans leave no solid"));
+    }
+    Ok(points)
+}
+
+/// Draws the ball around `region`.
+fn probe(
+    assembly: &Assembly,
+    region: &Bounds,
+    axes: &Mat3,
+    size: u32,
+    options: &RenderOptions,
+) -> Result<Vec<Vec3>> {
+    let (projection, field_of_view) = (options.projection, Some(options.field_of_view()));
+    let options = RenderOptions {
+        size: [size; 2],
+        projection,
+        field_of_view,
+        engine: Engine::ScanLine,
+        ..Default::default()
+    };
+    let distance = region.size().norm() / 2.0 / sin_degrees(options.field_of_view() / 2.0);
+    let axes = axes * Affine::rotation(Vec3::z(), PROBE_ROLL).linear;
+    let stage =
+        Stage::new(assembly, &Camera { target: region.center(), axes, distance }, &options)?;
+    let to_world = stage
+        .projector
+        .to_view
+        .inverse()
+        .ok_or_else(|| Error::new("the solid is too large to frame"))?;
+    let mut points: Vec<Vec3> =
+        stage.visible_points([16, 1]).into_iter().map(|p| to_world.point(p)).collect();
+    // A part that nothing cuts is all there, even if it is too small to be seen.
+    for leaf in uncut_leaves(&assembly.root) {
+        let instance = &stage.tessellation.instances[leaf as usize];
+        points.extend(instance.shell.mesh.vertices.first().map(|&p| instance.placement.point(p)));
+    }
+    Ok(points)
+}
+
+fn uncut_leaves(expression: &Expression) -> Vec<u32> {
+    match expression {
+        Expression::Leaf(leaf) => vec![*leaf],
+        Expression::Boolean(Operator::Union, operands) => {
+            operands.iter().flat_map(uncut_leaves).collect()
+        }
+        Expression::Boolean(..) => Vec::new(),
+    }
+}
+
+/// The closest camera with these axes that sees all the points. It is centred on them, unless it
+/// must look at `target`.
+fn fit(points: &[Vec3], axes: Mat3, target: Option<Vec3>, options: &RenderOptions) -> Camera {
+    let origin = target.unwrap_or(points[0]);
+    let local: Vec<Vec3> = points.iter().map(|p| axes.transpose() * (p - origin)).collect();
+    let bounds = Bounds::around(local.iter().copied());
+    let half_angle = options.field_of_view() / 2.0;
+    let vertical = sin_degrees(half_angle) / cos_degrees(half_angle) * (1.0 - 2.0 * MARGIN);
+    let slopes = [vertical * f64::from(options.size[0]) / f64::from(options.size[1]), vertical];
+    let convergence = f64::from(options.projection == Projection::Perspective);
+    let mut center = if target.is_some() { Vec3::zeros() } else { bounds.center() };
+    let distance_from = |center: Vec3| {
+        let needed =
+            |p: Vec3| (p.x.abs() / slopes[0]).max(p.y.abs() / slopes[1]) + p.z * convergence;
+        let clear = (bounds.max.z - center.z) * 1.1 * convergence;
+        local.iter().map(|p| needed(p - center)).fold(clear, f64::max)
+    };
+    // In perspective, what is near looks larger, so the middle of the box is off centre.
+    for _ in 0..if target.is_none() && convergence > 0.0 { 4 } else { 0 } {
+        let eye = center + Vec3::z() * distance_from(center);
+        let seen = Bounds::around(local.iter().map(|p| (p - eye) / (eye.z - p.z))).center();
+        center += Vec3::new(seen.x, seen.y, 0.0) * (eye.z - center.z);
+    }
+    Camera { target: origin + axes * center, axes, distance: distance_from(center) }
+}

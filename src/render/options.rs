@@ -1,0 +1,153 @@
+//! The settings of a picture.
+
+use crate::error::{Error, Result};
+use crate::model::{Camera, Color, Projection, Scene, Shading, View};
+use crate::tessellate::Criteria;
+
+const MAX_SIDE: u32 = 32_768;
+const MAX_PIXELS: u64 = 1 << 28;
+const MAX_SAMPLES: u32 = 32;
+const MAX_THREADS: usize = 1024;
+
+/// The default anti-aliasing, as samples across and down a pixel. A span costs the same however
+/// many samples it holds, so samples along a scan line are nearly free.
+const SCAN_LINE_SAMPLES: [u32; 2] = [16, 4];
+/// The ray caster pays for every sample.
+const RAY_SAMPLES: [u32; 2] = [4, 4];
+
+/// The method that finds what is visible. Both see the same polygons.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// Spans along scan lines.
+    #[default]
+    ScanLine,
+    /// A ray through every sample: slow, plain, and the reference for tests.
+    RayCast,
+}
+
+/// How to draw a scene. What is `None` here is left to the scene, and then to a default.
+///
+/// ```
+/// let mut options = scanform::RenderOptions::default();
+/// options.size = [640, 480];
+/// options.view = Some(scanform::View::Top);
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct RenderOptions {
+    /// Width and height in pixels. The default is 1024 × 768.
+    pub size: [u32; 2],
+    /// N × N samples a pixel; 1 samples its centre. The default is anti-aliased.
+    pub samples: Option<u32>,
+    /// The default is white.
+    pub background: Color,
+    /// Where to look from. Without one, the picture frames the solid.
+    pub camera: Option<Camera>,
+    /// The direction from which to frame the solid, if there is no `camera`.
+    pub view: Option<View>,
+    /// Vertical, in degrees. The default is 22.5.
+    pub field_of_view: Option<f64>,
+    /// The default is perspective.
+    pub projection: Projection,
+    /// The default is smooth.
+    pub shading: Option<Shading>,
+    /// The largest angle between neighbouring polygons of a curved surface, in degrees. By
+    /// default polygons are instead kept within an eighth of a pixel of the surface.
+    pub max_angle: Option<f64>,
+    /// The longest side of a polygon of a curved or deformed surface, in pixels.
+    pub max_size: Option<f64>,
+    /// How many times curved and deformed surfaces are subdivided uniformly, before any test.
+    pub min_subdivisions: u32,
+    /// The default is the scan line.
+    pub engine: Engine,
+    /// Whether to find the depth at each pixel's centre too.
+    pub depth: bool,
+    /// The default is one for each core. The picture does not depend on it.
+    pub threads: Option<usize>,
+}
+
+impl Default for RenderOptions {
+    fn default() -> Self {
+        Self {
+            size: [1024, 768],
+            samples: None,
+            background: Color::rgb(1.0, 1.0, 1.0),
+            camera: None,
+            view: None,
+            field_of_view: None,
+            projection: Projection::default(),
+            shading: None,
+            max_angle: None,
+            max_size: None,
+            min_subdivisions: 0,
+            engine: Engine::default(),
+            depth: false,
+            threads: None,
+        }
+    }
+}
+
+impl RenderOptions {
+    /// Checks that every setting is in its range. Rendering does so too.
+    pub fn validate(&self) -> Result<()> {
+        let require =
+            |holds: bool, message: &str| if holds { Ok(()) } else { Err(Error::new(message)) };
+        let is_angle = |degrees: f64| degrees > 0.0 && degrees < 180.0;
+        require(self.size.iter().all(|&side| side > 0), "a picture must be at least 1x1")?;
+        require(
+            self.size.iter().all(|&side| side <= MAX_SIDE)
+                && self.size.map(u64::from).iter().product::<u64>() <= MAX_PIXELS,
+            &format!(
+                "a picture can be at most {MAX_SIDE} pixels on a side, and {MAX_PIXELS} in all"
+            ),
+        )?;
+        require(
+            self.samples.is_none_or(|n| (1..=MAX_SAMPLES).contains(&n)),
+            &format!("samples must be from 1 to {MAX_SAMPLES}"),
+        )?;
+        require(
+            self.threads.is_none_or(|n| (1..=MAX_THREADS).contains(&n)),
+            &format!("threads must be from 1 to {MAX_THREADS}"),
+        )?;
+        require(
+            self.field_of_view.is_none_or(is_angle),
+            "the field of view must be between 0 and 180 degrees",
+        )?;
+        require(
+            self.max_angle.is_none_or(is_angle),
+            "the largest angle must be between 0 and 180 degrees",
+        )?;
+        require(
+            self.max_size.is_none_or(|size| size > 0.0),
+            "the largest polygon size must be above 0",
+        )
+    }
+
+    /// These options, with what they leave open filled in from a scene.
+    pub(super) fn for_scene(&self, scene: &Scene) -> Result<Self> {
+        let options = Self {
+            field_of_view: self.field_of_view.or(scene.viewport.field_of_view),
+            shading: self.shading.or(scene.shading),
+            max_angle: self.max_angle.or(scene.max_angle),
+            ..self.clone()
+        };
+        options.validate().map(|()| options)
+    }
+
+    pub(super) fn field_of_view(&self) -> f64 {
+        self.field_of_view.unwrap_or(22.5)
+    }
+
+    pub(super) fn criteria(&self) -> Criteria {
+        Criteria::new(self.max_angle, self.max_size, self.min_subdivisions)
+    }
+
+    pub(super) fn samples_per_pixel(&self) -> [u32; 2] {
+        match (self.samples, self.engine) {
+            (Some(n), _) => [n, n],
+            (None, Engine::ScanLine) => SCAN_LINE_SAMPLES,
+            (None, Engine::RayCast) => RAY_SAMPLES,
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! The result of rendering.
+
+use std::fmt;
+use std::path::Path;
+use std::time::Duration;
+
+use image::RgbaImage;
+
+use crate::error::{Error, Result, Warning};
+use crate::formats;
+use crate::model::Camera;
+
+/// A rendered image, with what was found on the way.
+#[derive(Clone, Debug)]
+pub struct Picture {
+    pub(super) image: RgbaImage,
+    pub(super) depths: Option<Vec<f32>>,
+    pub(super) camera: Camera,
+    pub(super) warnings: Vec<Warning>,
+    pub(super) stats: Stats,
+}
+
+impl Picture {
+    /// The pixels, in sRGB with straight alpha.
+    pub fn image(&self) -> &RgbaImage {
+        &self.image
+    }
+
+    /// If the options asked for it, the distance along the view axis from the eye to the solid at
+    /// each pixel's centre, top row first. It is infinite where there is no solid.
+    pub fn depths(&self) -> Option<&[f32]> {
+        self.depths.as_deref()
+    }
+
+    /// The camera that was given or chosen.
+    pub fn camera(&self) -> Camera {
+        self.camera
+    }
+
+    /// Deformations that fold or tear, and the like.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
+    }
+
+    /// The work that the picture took.
+    pub fn stats(&self) -> &Stats {
+        &self.stats
+    }
+
+    /// Writes a PNG file. If that fails, an earlier file at `path` is left whole.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        formats::write_file(path.as_ref(), |out| formats::write_png(&self.image, out))
+    }
+
+    /// Writes the depths as a grey PFM file, as safely as [`Self::save`].
+    pub fn save_depths(&self, path: impl AsRef<Path>) -> Result<()> {
+        let depths =
+            self.depths().ok_or_else(|| Error::new("the picture was rendered without depths"))?;
+        formats::write_file(path.as_ref(), |out| {
+            formats::write_pfm(depths, self.image.width(), out)
+        })
+    }
+}
+
+/// Counts and times for one picture. It displays as a table.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Stats {
+    /// Leaves of the tree.
+    pub primitives: u64,
+    /// Over all the primitives.
+    pub polygons: u64,
+    /// Parts of polygons that scan lines cut out.
+    pub segments: u64,
+    /// Times that the scan line ran the key.
+    pub spans: u64,
+    /// Cast by the ray caster.
+    pub rays: u64,
+    /// Time to choose a camera.
+    pub framing: Duration,
+    /// Time to polygonize.
+    pub tessellation: Duration,
+    /// Time to find what is visible, summed over the threads.
+    pub visibility: Duration,
+    /// Time to light it and make pixels, summed over the threads.
+    pub shading: Duration,
+    pub(super) is_blank: bool,
+}
+
+impl fmt::Display for Stats {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { primitives, polygons, segments, spans, rays, .. } = self;
+        for (name, count) in [
+            ("primitives", primitives),
+            ("polygons", polygons),
+            ("segments", segments),
+            ("spans", spans),
+            ("rays", rays),
+        ] {
+            writeln!(f, "{name:<13}{count:>10}")?;
+        }
+        let Self { framing, tessellation, visibility, shading, .. } = self;
+        for (name, time) in [
+            ("framing", framing),
+            ("tessellation", tessellation),
+            ("visibility", visibility),
+            ("shading", shading),
+        ] {
+            writeln!(f, "{name:<13}{:>10.2} ms", time.as_secs_f64() * 1e3)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,213 @@
+//! Takes a scan line from left to right, span by span.
+
+use std::ops::Range;
+
+use super::ScanLine;
+use super::active::{ActiveList, Layer};
+use super::outline::ActiveEdges;
+use super::section::{Section, Sheet, smooth_normals};
+use super::tiles::{Tiles, overlap};
+use crate::csg::{Boundary, Classifier};
+use crate::sampling::{Run, Tracer, Work};
+
+/// A primitive in the current band.
+#[derive(Clone)]
+struct Resident {
+    leaf: u32,
+    /// The rows on which it has yet to be cut.
+    rows: Range<i32>,
+    edges: ActiveEdges,
+}
+
+pub(super) struct Sweep<'a> {
+    scene: &'a ScanLine<'a>,
+    tiles: Tiles<'a>,
+    classifier: Classifier<'a>,
+    residents: Vec<Resident>,
+    /// For each tile, how many of its candidates the current scan line has cut.
+    woken: Vec<usize>,
+    section: Section,
+    active: ActiveList,
+    /// The sheets of the primitive that was cut last.
+    fresh: Vec<Sheet>,
+    /// The segment and paint of the last run, and where it ended.
+    last_run: (u32, u32, i32),
+    row: i32,
+    work: Work,
+}
+
+impl Tracer for Sweep<'_> {
+    fn start_band(&mut self, band: usize) {
+        self.tiles.fill(band);
+        self.residents.clear();
+        self.residents.extend(self.scene.buckets[band].iter().map(|&leaf| {
+            let rows = self.scene.footprints[leaf as usize].rows.clone();
+            Resident { leaf, rows, edges: ActiveEdges::default() }
+        }));
+    }
+
+    fn trace_row(&mut self, row: i32, runs: &mut Vec<Run>) {
+        let occupied = self.tiles.occupied.clone();
+        if occupied.is_empty() {
+            return;
+        }
+        (self.row, self.last_run) = (row, (0, 0, -1));
+        self.woken[occupied.clone()].fill(0);
+        self.section.segments.clear();
+        self.active.clear();
+        let mut rest =
+            self.tiles.samples(occupied.start).start..self.tiles.samples(occupied.end - 1).end;
+        while !rest.is_empty() {
+            rest.start = self.trace_span(rest.clone(), runs);
+        }
+        self.work.segments += self.section.segments.len() as u64;
+    }
+
+    fn take_work(&mut self) -> Work {
+        std::mem::take(&mut self.work)
+    }
+}
+
+impl<'a> Sweep<'a> {
+    pub fn new(scene: &'a ScanLine) -> Self {
+        let tiles = Tiles::new(scene);
+        Self {
+            scene,
+            woken: vec![0; tiles.candidates.len()],
+            tiles,
+            classifier: Classifier::new(&scene.key, scene.leaves),
+            residents: Vec::new(),
+            section: Section::default(),
+            active: ActiveList::new(scene.grid.projector.perspective),
+            fresh: Vec::new(),
+            last_run: (0, 0, -1),
+            row: 0,
+            work: Work::default(),
+        }
+    }
+
+    /// Draws the span at the start of `rest`, and returns its end. The span is empty if a
+    /// primitive that had not been cut turns out to matter at its first sample.
+    fn trace_span(&mut self, rest: Range<i32>, runs: &mut Vec<Run>) -> i32 {
+        self.work.spans += 1;
+        self.active.advance(rest.start, &self.section);
+        let layers = &self.active.layers;
+        let projector = &self.scene.grid.projector;
+        let behind_lid = projector.perspective
+            && layers.first().is_some_and(|l| l.nearness * projector.near > 0.99);
+        let boundary = self.classifier.first_boundary(layers, behind_lid);
+        let deciding = boundary.as_ref().map_or(layers.len(), |boundary| boundary.crossings.end);
+        let cover = boundary.as_ref().map(|_| layers[deciding - 1]);
+        let end = self.active.span_end(rest.clone(), deciding, cover.is_some(), &self.section);
+        let span = self.wake(rest.start..end, cover.as_ref());
+        if let Some(boundary) = boundary.filter(|_| !span.is_empty()) {
+            self.emit(&boundary, span.clone(), runs);
+        }
+        span.end
+    }
+
+    /// Cuts every primitive that may come as near as `cover` somewhere in the span, and shortens
+    /// the span to where the first of them does.
+    fn wake(&mut self, mut span: Range<i32>, cover: Option<&Layer>) -> Range<i32> {
+        let mut tile = self.tiles.containing(span.start);
+        while tile < self.woken.len()
+            && self.tiles.samples(tile).start < span.end
+            && !span.is_empty()
+        {
+            span.end = self.wake_tile(tile, span.clone(), cover);
+            tile += 1;
+        }
+        span
+    }
+
+    #[inline]
+    fn wake_tile(&mut self, tile: usize, mut span: Range<i32>, cover: Option<&Layer>) -> i32 {
+        let next = |this: &Self, horizon: f64| {
+            this.tiles.candidates[tile]
+                .get(this.woken[tile])
+                .copied()
+                .filter(|c| c.nearest >= horizon)
+        };
+        let mut horizon = cover.map_or(f64::NEG_INFINITY, |cover| cover.sheet.farthest);
+        let mut measured_to = None;
+        // Once the span is lost it is classified again. Waking a share of the primitives before
+        // that, and not just one, keeps a very deep span from costing the square of its depth.
+        let mut spare = self.active.layers.len() / 8;
+        while next(self, horizon).is_some() {
+            let here = overlap(&span, &self.tiles.samples(tile));
+            if here.is_empty() {
+                if spare == 0 || !span.is_empty() {
+                    break;
+                }
+                spare -= 1;
+            } else if let Some(cover) = cover.filter(|_| measured_to != Some(here.end)) {
+                (measured_to, horizon) = (Some(here.end), self.farthest(&cover.sheet, here));
+            }
+            let Some(candidate) = next(self, horizon) else { break };
+            self.woken[tile] += 1;
+            self.cut(candidate.slot as usize);
+            for sheet in self.fresh.drain(..).filter(|sheet| sheet.end > span.start) {
+                span.end = self.active.hidden_until(&sheet, cover, span.clone(), &self.section);
+                self.active.insert(sheet);
+            }
+        }
+        span.end
+    }
+
+    /// The least nearness of a sheet over some samples.
+    #[inline]
+    fn farthest(&self, sheet: &Sheet, samples: Range<i32>) -> f64 {
+        self.section.pieces(sheet, samples).fold(f64::INFINITY, |least, (segment, piece)| {
+            let farthest =
+                segment.nearness(if segment.slope < 0.0 { piece.end - 1 } else { piece.start });
+            if farthest < least { farthest } else { least }
+        })
+    }
+
+    /// Cuts a primitive into `fresh`, unless this scan line has done so already.
+    #[inline]
+    fn cut(&mut self, slot: usize) {
+        let resident = &mut self.residents[slot];
+        if resident.rows.contains(&self.row) {
+            resident.rows.start = self.row + 1;
+            let outline = self.scene.outline(resident.leaf);
+            let seeds = resident.edges.advance(outline, self.row);
+            self.section.cut(
+                resident.leaf,
+                outline,
+                seeds,
+                self.row,
+                self.scene.grid,
+                &mut self.fresh,
+            );
+        }
+    }
+
+    /// Outputs a span's visible segments. One that carries on from the last span extends its run.
+    fn emit(&mut self, boundary: &Boundary, span: Range<i32>, runs: &mut Vec<Run>) {
+        let sheet = &self.active.layers[boundary.shown].sheet;
+        let outline = self.scene.outline(sheet.leaf);
+        let shell = &outline.shell;
+        for (index, (segment, mut samples)) in
+            (sheet.segment..).zip(self.section.pieces(sheet, span))
+        {
+            if self.last_run == (index, boundary.paint, samples.start) {
+                samples.start = runs.pop().map_or(samples.start, |run| run.samples.start);
+            }
+            self.last_run = (index, boundary.paint, samples.end);
+            let ends = [samples.start, samples.end - 1];
+            let normals = if self.scene.smooth && !shell.mesh.normals.is_empty() {
+                smooth_normals(outline, segment, self.row, ends)
+            } else {
+                [shell.planes[shell.edges[segment.edge as usize].face as usize].normal; 2]
+            };
+            runs.push(Run {
+                samples,
+                leaf: sheet.leaf,
+                paint: boundary.paint,
+                nearness: ends.map(|sample| segment.nearness(sample)),
+                normals: normals.map(|normal| normal * f64::from(sheet.winding)),
+            });
+        }
+    }
+}

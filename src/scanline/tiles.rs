@@ -1,0 +1,106 @@
+//! Divides a band into tiles, and lists for each the primitives that can matter, nearest first.
+
+use std::ops::Range;
+
+use super::ScanLine;
+use crate::csg::{Combiner, InOutList};
+
+const TILE_WIDTH_IN_PIXELS: u32 = 16;
+
+#[derive(Clone, Copy)]
+pub(super) struct Candidate {
+    pub nearest: f64,
+    farthest: f64,
+    leaf: u32,
+    /// Its place in the band's bucket.
+    pub slot: u32,
+}
+
+pub(super) struct Tiles<'a> {
+    scene: &'a ScanLine<'a>,
+    combiner: Combiner<'a>,
+    /// In samples.
+    pub width: i32,
+    pub candidates: Vec<Vec<Candidate>>,
+    /// From the first tile that has candidates to the last.
+    pub occupied: Range<usize>,
+}
+
+impl<'a> Tiles<'a> {
+    pub fn new(scene: &'a ScanLine) -> Self {
+        let width = TILE_WIDTH_IN_PIXELS * scene.grid.per_pixel[0];
+        let count = scene.grid.size[0].unsigned_abs().div_ceil(width) as usize;
+        Self {
+            scene,
+            combiner: Combiner::new(&scene.key),
+            width: width as i32,
+            candidates: vec![Vec::new(); count],
+            occupied: 0..0,
+        }
+    }
+
+    #[inline]
+    pub fn containing(&self, sample: i32) -> usize {
+        (sample / self.width) as usize
+    }
+
+    #[inline]
+    pub fn samples(&self, tile: usize) -> Range<i32> {
+        tile as i32 * self.width..((tile as i32 + 1) * self.width).min(self.scene.grid.size[0])
+    }
+
+    pub fn fill(&mut self, band: usize) {
+        self.candidates.iter_mut().for_each(Vec::clear);
+        let band_rows = self.scene.grid.rows_of(band);
+        for (slot, &leaf) in (0..).zip(&self.scene.buckets[band]) {
+            let footprint = &self.scene.footprints[leaf as usize];
+            let rows = overlap(&band_rows, &footprint.rows);
+            let columns = footprint.columns(&rows, self.scene.grid);
+            if columns.is_empty() {
+                continue;
+            }
+            for tile in self.containing(columns.start)..=self.containing(columns.end - 1) {
+                let [farthest, nearest] =
+                    footprint.nearness(&overlap(&columns, &self.samples(tile)), &rows);
+                if farthest <= nearest {
+                    self.candidates[tile].push(Candidate { nearest, farthest, leaf, slot });
+                }
+            }
+        }
+        (0..self.candidates.len()).for_each(|tile| self.prune_and_sort(tile));
+        let first = self.candidates.iter().position(|list| !list.is_empty()).unwrap_or(0);
+        self.occupied = first
+            ..self.candidates.iter().rposition(|list| !list.is_empty()).map_or(0, |last| last + 1);
+    }
+
+    /// Table 6 for a whole tile. Its depth is cut into 64 layers, the key says which of them may
+    /// hold solid, and a primitive that is in none of those is dropped.
+    fn prune_and_sort(&mut self, tile: usize) {
+        let candidates = &mut self.candidates[tile];
+        if candidates.is_empty() {
+            return;
+        }
+        let bodies = candidates.iter().filter(|c| !self.scene.leaves[c.leaf as usize].cuts);
+        let (far, near) = bodies.fold((f64::INFINITY, f64::NEG_INFINITY), |(far, near), c| {
+            (far.min(c.farthest), near.max(c.nearest))
+        });
+        // The first and last layers take all that is outside the bodies' range. If that range is
+        // infinite, everything lands in one layer.
+        let density = 61.0 / (near - far);
+        let layer = |nearness: f64| (((near - nearness) * density + 1.0) as u32).min(63);
+        let layers = |c: &Candidate| match density.is_normal() {
+            true => {
+                (InOutList::MAX << layer(c.nearest)) & (InOutList::MAX >> (63 - layer(c.farthest)))
+            }
+            false => 1,
+        };
+        let solid = self.combiner.combine_bounds(candidates.iter().map(|c| (c.leaf, layers(c))));
+        candidates.retain(|c| layers(c) & solid != 0);
+        candidates.sort_unstable_by(|a, b| b.nearest.total_cmp(&a.nearest));
+    }
+}
+
+#[inline]
+pub(super) fn overlap(a: &Range<i32>, b: &Range<i32>) -> Range<i32> {
+    a.start.max(b.start)..a.end.min(b.end)
+}

@@ -1,0 +1,76 @@
+//! What tessellation hands to the engines: closed meshes, and their places in the world.
+
+use std::sync::Arc;
+
+use crate::error::{Error, Result};
+use crate::geometry::{Affine, Bounds, Mesh, Vec3, unit};
+
+/// One side of an edge, directed anticlockwise around its face.
+#[derive(Clone, Copy)]
+pub(crate) struct HalfEdge {
+    /// The vertex at its end.
+    pub to: u32,
+    pub next: u32,
+    pub opposite: u32,
+    pub face: u32,
+}
+
+/// The points `p` where `normal · p = offset`.
+#[derive(Clone, Copy)]
+pub(crate) struct Plane {
+    pub normal: Vec3,
+    pub offset: f64,
+}
+
+/// A closed mesh that can be walked from face to face.
+#[derive(Default)]
+pub(crate) struct Shell {
+    pub mesh: Mesh,
+    /// One for each corner of the mesh.
+    pub edges: Vec<HalfEdge>,
+    /// One for each face.
+    pub planes: Vec<Plane>,
+    pub bounds: Bounds,
+    /// Of the ball, about the centre of `bounds`, that holds the mesh.
+    pub radius: f64,
+}
+
+impl Shell {
+    pub fn new(mesh: Mesh) -> Result<Self> {
+        if !mesh.vertices.iter().flatten().all(|x| x.is_finite()) {
+            return Err(Error::new("this is deformed beyond the range of numbers"));
+        }
+        let opposites = mesh.opposites().ok_or_else(|| Error::new("this surface is not closed"))?;
+        let mut edges = Vec::with_capacity(mesh.corners.len());
+        for (index, face) in mesh.faces().enumerate() {
+            edges.extend(face.clone().map(|edge| {
+                let next = if edge + 1 == face.end { face.start } else { edge + 1 };
+                HalfEdge {
+                    to: mesh.corners[next],
+                    next: next as u32,
+                    opposite: opposites[edge],
+                    face: index as u32,
+                }
+            }));
+        }
+        let plane = |face: std::ops::Range<usize>| {
+            let normal = unit(mesh.area_vector(face.clone()));
+            Plane { normal, offset: normal.dot(&mesh.position(face.start)) }
+        };
+        let planes = mesh.faces().map(plane).collect();
+        let bounds = mesh.bounds();
+        let squares = mesh.vertices.iter().map(|p| (p - bounds.center()).norm_squared());
+        let radius = squares.fold(0.0, f64::max).sqrt();
+        Ok(Self { mesh, edges, planes, bounds, radius })
+    }
+}
+
+/// The polygons of one leaf of the tree.
+#[derive(Clone)]
+pub(crate) struct Instance {
+    pub shell: Arc<Shell>,
+    /// From the shell to the world.
+    pub placement: Affine,
+    /// The size of the largest number that went into the polygons' world coordinates.
+    pub magnitude: f64,
+}

@@ -1,0 +1,91 @@
+//! The scan line agrees with the ray caster.
+
+use fastrand::Rng;
+use scanform::{Engine, Lattice, Projection, Scene, Shading, Solid};
+
+use crate::random;
+use crate::support::{color_mismatches, covered, draw, looking, mismatches};
+
+fn assert_agreement(rounds: u64, make: impl Fn(&mut Rng) -> Solid) {
+    let mut seen = 0;
+    for seed in 0..rounds {
+        let rng = &mut Rng::with_seed(seed);
+        let scene = Scene::new(make(rng));
+        if scene.solid().is_empty() {
+            continue;
+        }
+        // Every fifth eye is among the primitives.
+        let mut options =
+            looking(random::eye(rng, if seed % 5 == 4 { 2.0 } else { 22.0 }), [0.0; 3], 96);
+        options.field_of_view = (seed % 5 == 4).then_some(100.0);
+        options.projection =
+            if seed % 3 == 0 { Projection::Orthographic } else { Projection::Perspective };
+        options.shading = Some(if seed % 2 == 0 { Shading::Flat } else { Shading::Smooth });
+        let [scanned, cast] =
+            [Engine::ScanLine, Engine::RayCast].map(|engine| draw(&scene, &options, engine));
+        assert_eq!(
+            mismatches(scanned.depths().unwrap(), cast.depths().unwrap(), 1e-4),
+            0,
+            "seed {seed}"
+        );
+        // The scan line lights a smooth segment at its ends, and the ray caster at every sample.
+        let (tolerance, allowed) = if seed % 2 == 0 { (1, 0) } else { (12, 96 * 96 / 100) };
+        assert!(color_mismatches(&scanned, &cast, tolerance) <= allowed, "seed {seed}");
+        seen += covered(&scanned);
+    }
+    assert!(seen > rounds as usize * 1000, "the solids should fill a fair part of the pictures");
+}
+
+#[test]
+fn on_random_trees() {
+    assert_agreement(150, |rng| random::tree(rng, 3, random::loose_primitive, random::paint));
+}
+
+#[test]
+fn on_a_grid_under_any_rotation() {
+    assert_agreement(300, |rng| {
+        random::tree(rng, 3, random::grid_primitive, random::paint)
+            .rotate(random::vector(rng, 180.0))
+    });
+}
+
+#[test]
+fn on_a_grid_under_a_lattice() {
+    assert_agreement(80, |rng| {
+        let solid = random::tree(rng, 3, random::grid_primitive, random::paint);
+        solid.rotate(random::vector(rng, 180.0)).deform(random::lattice(rng, 6.0))
+    });
+}
+
+#[test]
+fn with_lattices_at_any_node() {
+    let bend = |rng: &mut Rng, solid: Solid| {
+        if rng.u32(..4) == 0 { solid.deform(random::lattice(rng, 9.0)) } else { solid }
+    };
+    assert_agreement(50, |rng| random::tree(rng, 2, random::loose_primitive, bend));
+}
+
+#[test]
+fn the_identity_lattice_changes_nothing() {
+    for seed in 0..20 {
+        let rng = &mut Rng::with_seed(seed);
+        let solid = Solid::union([
+            Solid::cube([1.0; 3]),
+            random::tree(rng, 2, random::grid_primitive, random::paint),
+        ]);
+        let options = looking(random::eye(rng, 22.0), [0.0; 3], 96);
+        let picture = |solid: Solid| draw(&Scene::new(solid), &options, Engine::ScanLine);
+        let mut lattice = Lattice::new([3, 2, 4], [-6.0; 3], [12.0; 3]).unwrap();
+        let plain = picture(solid.clone());
+        assert_eq!(plain.image(), picture(solid.clone().deform(lattice.clone())).image());
+        // A move too small to see takes the solid through the whole machinery. Curved surfaces
+        // may then get other polygons, so a few pixels at their silhouettes can change.
+        lattice.displace([1, 1, 1], [1e-9; 3]).unwrap();
+        let moved = picture(solid.deform(lattice));
+        assert!(
+            mismatches(plain.depths().unwrap(), moved.depths().unwrap(), 0.1)
+                <= covered(&plain) / 100,
+            "seed {seed}"
+        );
+    }
+}

@@ -1,0 +1,7 @@
+//! What the pictures show, checked through the public API against closed forms, an independent
+//! voxel model and the ray caster.
+
+mod engines;
+mod random;
+mod support;
+mod voxels;
