@@ -2,6 +2,8 @@
 //! voxel model and the ray caster.
 
 mod engines;
+mod pictures;
 mod random;
 mod support;
+mod traps;
 mod voxels;

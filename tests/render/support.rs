@@ -50,3 +50,7 @@ pub fn color_mismatches(a: &Picture, b: &Picture, tolerance: u8) -> usize {
     let pairs = a.image().pixels().zip(b.image().pixels());
     pairs.filter(|(a, b)| a.0.iter().zip(b.0).any(|(a, b)| a.abs_diff(b) > tolerance)).count()
 }
+
+pub fn scene(source: &str) -> Scene {
+    scanform::Loader::new().strict(true).load_source("test.scene", source).unwrap()
+}

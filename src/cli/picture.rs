@@ -1,0 +1,117 @@
+//! The flags of every command that draws.
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::Args;
+use scanform::{Camera, Color, Engine, Projection, RenderOptions, Shading, View};
+
+use super::Failure;
+
+const VIEWS: &[(&str, View)] = &[
+    ("iso", View::Iso),
+    ("front", View::Front),
+    ("back", View::Back),
+    ("left", View::Left),
+    ("right", View::Right),
+    ("top", View::Top),
+    ("bottom", View::Bottom),
+];
+const PROJECTIONS: &[(&str, Projection)] = &[("perspective", Projection::Perspective), ("ortho", Projection::Orthographic)];
+const SHADINGS: &[(&str, Shading)] = &[("smooth", Shading::Smooth), ("flat", Shading::Flat)];
+const ENGINES: &[(&str, Engine)] = &[("scanline", Engine::ScanLine), ("raycast", Engine::RayCast)];
+
+#[derive(Args)]
+pub struct PictureFlags {
+    /// Size in pixels [default: 1024x768]
+    #[arg(long, value_name = "WxH", value_parser = size)]
+    size: Option<[u32; 2]>,
+    /// N×N samples a pixel; 1 samples its centre [default: anti-aliased]
+    #[arg(long, value_name = "N")]
+    samples: Option<u32>,
+    /// A CSS colour, or "none" for transparent [default: white]
+    #[arg(long, value_name = "COLOR", value_parser = background)]
+    background: Option<Color>,
+    /// Frames the solid from a named direction
+    #[arg(long, value_parser = one_of(VIEWS))]
+    view: Option<View>,
+    /// Eye and target (6 numbers), or translation, rotation and distance (7)
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true, value_parser = camera)]
+    camera: Option<Camera>,
+    /// Vertical field of view [default: 22.5]
+    #[arg(long, value_name = "DEG")]
+    fov: Option<f64>,
+    /// [default: perspective]
+    #[arg(long, value_parser = one_of(PROJECTIONS))]
+    projection: Option<Projection>,
+    /// Lights curved surfaces by their true normals, or polygon by polygon [default: smooth]
+    #[arg(long, value_parser = one_of(SHADINGS))]
+    shading: Option<Shading>,
+    /// Largest angle between neighbouring polygons [default: whatever looks smooth]
+    #[arg(long, value_name = "DEG")]
+    max_angle: Option<f64>,
+    /// Longest side of a curved or deformed polygon
+    #[arg(long, value_name = "PIXELS")]
+    max_size: Option<f64>,
+    /// Uniform subdivisions before the adaptive ones
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    min_subdivisions: u32,
+    /// How to find what is visible [default: scanline]
+    #[arg(long, value_parser = one_of(ENGINES))]
+    engine: Option<Engine>,
+    /// [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+}
+
+impl PictureFlags {
+    pub fn options(&self) -> Result<RenderOptions, Failure> {
+        let mut options = RenderOptions::default();
+        options.size = self.size.unwrap_or(options.size);
+        options.samples = self.samples;
+        options.background = self.background.unwrap_or(options.background);
+        options.view = self.view;
+        options.camera = self.camera;
+        options.field_of_view = self.fov;
+        options.projection = self.projection.unwrap_or_default();
+        options.shading = self.shading;
+        options.max_angle = self.max_angle;
+        options.max_size = self.max_size;
+        options.min_subdivisions = self.min_subdivisions;
+        options.engine = self.engine.unwrap_or_default();
+        options.threads = self.threads;
+        options.validate().map_err(|error| Failure::Usage(error.to_string()))?;
+        Ok(options)
+    }
+}
+
+/// A parser for the names in a table.
+fn one_of<T: Copy + Send + Sync>(table: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(table.iter().map(|(name, _)| *name)).try_map(|name| {
+        table.iter().find(|entry| entry.0 == name).map(|entry| entry.1).ok_or("unknown name")
+    })
+}
+
+fn size(text: &str) -> Result<[u32; 2], &'static str> {
+    let sides = text.split_once(['x', 'X', ',']).map(|(w, h)| (w.trim().parse(), h.trim().parse()));
+    match sides {
+        Some((Ok(width), Ok(height))) => Ok([width, height]),
+        _ => Err("expected a width and a height, as in 800x600"),
+    }
+}
+
+fn background(text: &str) -> scanform::Result<Color> {
+    if text == "none" { Ok(Color::TRANSPARENT) } else { text.parse() }
+}
+
+pub fn numbers(text: &str) -> Result<Vec<f64>, String> {
+    let number = |word: &str| word.trim().parse().ok().filter(|x: &f64| x.is_finite());
+    text.split(',').map(|word| number(word).ok_or(format!("{word:?} is not a number"))).collect()
+}
+
+fn camera(text: &str) -> Result<Camera, String> {
+    let camera = match numbers(text)?[..] {
+        [a, b, c, x, y, z] => Camera::look_at([a, b, c], [x, y, z]),
+        [x, y, z, a, b, c, distance] => Camera::orbit([x, y, z], [a, b, c], distance),
+        _ => return Err("expected 6 numbers (eye, target) or 7 (translation, rotation, distance)".into()),
+    };
+    camera.map_err(|error| error.to_string())
+}
