@@ -1,0 +1,145 @@
+//! Expressions.
+
+use std::rc::Rc;
+
+use super::Evaluator;
+use crate::lang::report::Fallible;
+use crate::lang::source::Position;
+use crate::lang::symbol::Symbol;
+use crate::lang::syntax::ast::{Aside, Expression, RangeLiteral};
+use crate::lang::value::{BinaryOperator, Frame, Range, Value};
+
+impl<'a> Evaluator<'a> {
+    /// Half of all expressions are leaves, which are evaluated here without a call.
+    #[inline]
+    pub fn evaluate(&mut self, expression: &'a Expression, frame: &Rc<Frame>) -> Fallible<Value> {
+        match expression {
+            Expression::Constant(value) => Ok(value.clone()),
+            Expression::Variable(variable) => self.variable(variable, frame),
+            _ => self.compound(expression, frame),
+        }
+    }
+
+    #[inline]
+    pub(super) fn test(&mut self, condition: &'a Expression, frame: &Rc<Frame>) -> Fallible<bool> {
+        Ok(self.evaluate(condition, frame)?.is_true())
+    }
+
+    fn compound(&mut self, expression: &'a Expression, frame: &Rc<Frame>) -> Fallible<Value> {
+        self.budget.count(1);
+        match expression {
+            Expression::Constant(_) | Expression::Variable(_) => self.evaluate(expression, frame),
+            Expression::List(elements, position) => self.list(elements, *position, frame),
+            Expression::Range(range) => self.range(range, frame),
+            Expression::Not(operand) => Ok((!self.test(operand, frame)?).into()),
+            Expression::Negate(operand, position) => self.negate(operand, *position, frame),
+            Expression::Binary(operator, operands, position) => {
+                self.binary(*operator, operands, *position, frame)
+            }
+            Expression::And(it) => {
+                Ok((self.test(&it[0], frame)? && self.test(&it[1], frame)?).into())
+            }
+            Expression::Or(it) => {
+                Ok((self.test(&it[0], frame)? || self.test(&it[1], frame)?).into())
+            }
+            Expression::Conditional(parts) => {
+                let branch = self.choose(parts, frame)?;
+                self.evaluate(branch, frame)
+            }
+            Expression::Index(operands) => self.index(operands, frame),
+            Expression::Member(operand, name) => Ok(member(&self.evaluate(operand, frame)?, *name)),
+            Expression::Call(call) => self.call(call, frame),
+            Expression::Function(id) => Ok(self.frames.capture(*id, frame)),
+            Expression::Let(bindings, body) => {
+                self.with_bindings(bindings, frame, |this, frame| this.evaluate(body, frame))
+            }
+            Expression::Echo(aside) => {
+                self.echo(&aside.arguments, aside.position, frame)?;
+                self.result_of(aside, frame)
+            }
+            Expression::Assert(aside) => {
+                self.assert(&aside.arguments, aside.position, frame)?;
+                self.result_of(aside, frame)
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn choose(
+        &mut self,
+        [condition, then, otherwise]: &'a [Expression; 3],
+        frame: &Rc<Frame>,
+    ) -> Fallible<&'a Expression> {
+        Ok(if self.test(condition, frame)? { then } else { otherwise })
+    }
+
+    fn result_of(&mut self, aside: &'a Aside, frame: &Rc<Frame>) -> Fallible<Value> {
+        aside.result.as_ref().map_or(Ok(Value::Undef), |result| self.evaluate(result, frame))
+    }
+
+    fn negate(
+        &mut self,
+        operand: &'a Expression,
+        at: Position,
+        frame: &Rc<Frame>,
+    ) -> Fallible<Value> {
+        match self.evaluate(operand, frame)? {
+            Value::Number(x) => Ok(Value::Number(-x)),
+            value => value.negated(&mut self.budget).or_else(|fault| self.recover(fault, at)),
+        }
+    }
+
+    #[inline]
+    fn binary(
+        &mut self,
+        operator: BinaryOperator,
+        [left, right]: &'a [Expression; 2],
+        position: Position,
+        frame: &Rc<Frame>,
+    ) -> Fallible<Value> {
+        match (self.evaluate(left, frame)?, self.evaluate(right, frame)?) {
+            (Value::Number(a), Value::Number(b)) => Ok(operator.on_numbers(a, b)),
+            (a, b) => {
+                operator.apply(&a, &b, &mut self.budget).or_else(|it| self.recover(it, position))
+            }
+        }
+    }
+
+    #[inline]
+    fn index(&mut self, [base, index]: &'a [Expression; 2], frame: &Rc<Frame>) -> Fallible<Value> {
+        let base = self.evaluate(base, frame)?;
+        if let Value::String(text) = &base {
+            self.budget.count(if text.is_one_byte_each() { 8 } else { 8 + text.len() / 64 });
+        }
+        Ok(self.evaluate(index, frame)?.number().map_or(Value::Undef, |index| base.get(index)))
+    }
+
+    #[inline(never)]
+    fn range(&mut self, range: &'a RangeLiteral, frame: &Rc<Frame>) -> Fallible<Value> {
+        let begin = self.evaluate(&range.begin, frame)?.number();
+        let step = range.step.as_ref().map(|step| self.evaluate(step, frame)).transpose()?;
+        let end = self.evaluate(&range.end, frame)?.number();
+        let (Some(mut begin), Some(mut end), Some(step)) =
+            (begin, end, step.map_or(Some(1.0), |step| step.number()))
+        else {
+            return Ok(Value::Undef);
+        };
+        if range.step.is_none() && begin > end {
+            let text = "this range begins after its end, so the two are swapped: give it a step";
+            self.warn(range.position, text)?;
+            (begin, end) = (end, begin);
+        } else if (end - begin) * step < 0.0 && range.is_constant() {
+            self.warn(range.position, "this range is empty: its step leads away from its end")?;
+        }
+        Ok(Value::Range(Rc::new(Range::new(begin, step, end))))
+    }
+}
+
+fn member(value: &Value, name: Symbol) -> Value {
+    match (value, name) {
+        (Value::List(_), Symbol::X) | (Value::Range(_), Symbol::BEGIN) => value.get(0.0),
+        (Value::List(_), Symbol::Y) | (Value::Range(_), Symbol::STEP) => value.get(1.0),
+        (Value::List(_), Symbol::Z) | (Value::Range(_), Symbol::END) => value.get(2.0),
+        _ => Value::Undef,
+    }
+}

@@ -1,0 +1,131 @@
+//! Calls of the user's modules, and their children.
+//!
+//! A module that is called again with the same arguments gives the same solid, and shares it.
+//! Remembering only each module's latest call is enough for loops and for recursion, where the
+//! call that has just returned is the sibling of the next.
+
+use std::rc::Rc;
+
+use super::Evaluator;
+use super::arguments::Site;
+use super::library::Home;
+use crate::lang::report::Fallible;
+use crate::lang::symbol::Symbol;
+use crate::lang::syntax::ast::{Argument, DefinitionId, Statement};
+use crate::lang::value::{Frame, Value};
+use crate::model::Solid;
+
+/// A call of a user's module that has not returned.
+pub(super) struct Invocation<'a> {
+    name: Symbol,
+    children: Children<'a>,
+}
+
+/// The statements that a module was given, and the frame in which they run.
+#[derive(Clone)]
+pub struct Children<'a> {
+    statements: &'a [Statement],
+    frame: Rc<Frame>,
+}
+
+impl Children<'_> {
+    pub fn count(&self) -> usize {
+        self.statements.len()
+    }
+}
+
+/// A call that had no children and no effects, with all that its solid can depend on.
+pub(super) struct Memo {
+    home: Rc<Frame>,
+    arguments: Vec<Value>,
+    specials: u64,
+    solid: Solid,
+    nodes: u64,
+}
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn instantiate(
+        &mut self,
+        (name, id, home): (Symbol, DefinitionId, Home),
+        statement: &'a Statement,
+        arguments: &'a [Argument],
+        caller: &Rc<Frame>,
+    ) -> Fallible<Solid> {
+        // As in OpenSCAD 2021.01, the children's assignments run once, before anything else.
+        let Statement { children: block, position, .. } = statement;
+        let outside =
+            if block.has_frame() { self.bind(&block.assignments, caller)? } else { caller.clone() };
+        let site = Site { arguments, position: *position, frame: &outside };
+        let home_frame = home.frame.clone();
+        let frame = self.pass(site, &self.program.modules[id].parameters, home)?;
+        frame.extend([block.statements.len().into()].into_iter());
+        frame.invocation.set(Some(self.invocations.len()));
+
+        let children = Children { statements: &block.statements, frame: outside.clone() };
+        self.invocations.push(Invocation { name, children });
+        let result =
+            if block.statements.is_empty() && home_frame.is_outermost() && !frame.has_strays() {
+                self.body_or_memo(id, &frame, home_frame)
+            } else {
+                self.body(id, &frame)
+            };
+        self.invocations.pop();
+        self.frames.close(frame);
+        self.frames.close(outside);
+        result.map_err(|fault| self.trace(fault, *position))
+    }
+
+    fn body(&mut self, id: DefinitionId, frame: &Rc<Frame>) -> Fallible<Solid> {
+        let body = &self.program.modules[id].body;
+        self.assign_all(&body.assignments, frame)?;
+        self.union_of(&body.statements, frame)
+    }
+
+    fn body_or_memo(
+        &mut self,
+        id: DefinitionId,
+        frame: &Rc<Frame>,
+        home: Rc<Frame>,
+    ) -> Fallible<Solid> {
+        let specials = self.specials.version();
+        if let Some(memo) = &self.memos[id]
+            && memo.specials == specials
+            && Rc::ptr_eq(&memo.home, &home)
+            && memo.arguments.iter().zip(frame.slots().iter()).all(|(a, b)| a.is_same(b))
+        {
+            let solid = memo.solid.clone();
+            return self.add_nodes(memo.nodes).map(|()| solid);
+        }
+        let arguments = frame.slots().to_vec();
+        let (effects, nodes) = (self.effects, self.nodes);
+        let solid = self.body(id, frame)?;
+        if self.effects == effects {
+            let nodes = self.nodes - nodes;
+            self.memos[id] = Some(Memo { home, arguments, specials, solid: solid.clone(), nodes });
+        }
+        Ok(solid)
+    }
+
+    /// The children of the module in whose text `frame` lies.
+    pub fn children(&self, frame: &Frame) -> Option<Children<'a>> {
+        let invocation = frame.chain().find_map(|frame| frame.invocation.get())?;
+        Some(self.invocations.get(invocation)?.children.clone())
+    }
+
+    /// Runs one of `children`. It sees the variables where it was written, and the module's `$` ones.
+    pub fn child(&mut self, children: &Children<'a>, index: usize) -> Fallible<Option<Solid>> {
+        self.statement(&children.statements[index], &children.frame)
+    }
+
+    /// `$parent_modules`.
+    pub(super) fn module_depth(&mut self) -> Option<usize> {
+        self.effects += 1;
+        Some(self.invocations.len()).filter(|&depth| depth > 0)
+    }
+
+    /// The name of the module that is running, or of the one so many calls out from it.
+    pub fn parent_module(&mut self, levels: usize) -> Option<&'a str> {
+        self.effects += 1;
+        Some(&self.program.symbols[self.invocations.iter().nth_back(levels)?.name])
+    }
+}

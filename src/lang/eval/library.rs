@@ -1,0 +1,47 @@
+//! Where a definition's body finds its variables, be it in this file or in one that is used.
+
+use std::rc::Rc;
+
+use super::Evaluator;
+use crate::lang::report::Fallible;
+use crate::lang::symbol::Symbol;
+use crate::lang::value::{Frame, Value};
+
+/// The scope around a definition.
+#[derive(Clone)]
+pub(super) struct Home {
+    pub frame: Rc<Frame>,
+    /// The `$` variables that a used file assigns. They hide the caller's.
+    pub specials: Option<Rc<[(Symbol, Value)]>>,
+}
+
+impl From<&Rc<Frame>> for Home {
+    fn from(frame: &Rc<Frame>) -> Self {
+        Self { frame: frame.clone(), specials: None }
+    }
+}
+
+impl Evaluator<'_> {
+    /// The top level of a used file.
+    ///
+    /// OpenSCAD runs its assignments anew for each call from outside. That shows only if they
+    /// read a `$` variable or have an effect, and otherwise the first result serves every call.
+    pub(super) fn library(&mut self, file: u32) -> Fallible<Home> {
+        let file = file as usize;
+        if let Some(home) = &self.libraries[file] {
+            self.budget.count(home.specials.as_ref().map_or(0, |specials| specials.len()));
+            return Ok(home.clone());
+        }
+        let assignments = &self.program.files[file].block.assignments;
+        self.budget.descend(8 + assignments.len())?;
+        let before = (self.effects, self.specials.reads());
+        let (mark, frame) = (self.specials.mark(), Rc::default());
+        self.assign_all(assignments, &frame)?;
+        let home = Home { frame, specials: Some(self.specials.set_since(mark).collect()) };
+        self.specials.unwind(mark);
+        if before == (self.effects, self.specials.reads()) {
+            self.libraries[file] = Some(home.clone());
+        }
+        Ok(home)
+    }
+}

@@ -1,0 +1,86 @@
+//! The evaluator: runs a resolved program and builds its solid.
+//!
+//! Any fault that leaves a function here ends the load, so nothing is tidied up on the way out.
+
+mod arguments;
+mod call;
+mod comprehension;
+mod diagnostics;
+mod expression;
+mod instance;
+mod library;
+mod scene;
+mod specials;
+mod statement;
+mod variables;
+
+pub(super) use self::scene::Defaults;
+
+use self::instance::{Invocation, Memo};
+use self::library::Home;
+use self::specials::Specials;
+use super::functions::Twister;
+use super::limits::Budget;
+use super::program::Program;
+use super::report::Reporter;
+use super::source::Position;
+use super::value::{Frames, Printer, Value};
+use crate::model::{Light, Solid};
+
+pub(super) struct Evaluator<'a> {
+    pub program: &'a Program,
+    pub budget: Budget,
+    reporter: Reporter<'a>,
+    frames: Frames,
+    specials: Specials,
+    /// The elements so far of every list that is being built.
+    elements: Vec<Value>,
+    /// The solids so far of every block that is being run.
+    operands: Vec<Solid>,
+    /// The user modules that are running, outermost first.
+    invocations: Vec<Invocation<'a>>,
+    /// For each file, its top level, if that is known to be the same for every caller.
+    libraries: Vec<Option<Home>>,
+    /// For each module, its latest call that can stand for others.
+    memos: Vec<Option<Memo>>,
+    /// Counts the things done that rule out reusing a result, such as an `echo`.
+    effects: u64,
+    /// Counts the calls of built-in modules, and so bounds the size of the tree.
+    nodes: u64,
+    /// The first statement marked `!`, and its solid once it has run.
+    root: Option<(Position, Option<Solid>)>,
+    lights: Vec<Light>,
+    random: Option<Twister>,
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(program: &'a Program, reporter: Reporter<'a>) -> Self {
+        Self {
+            program,
+            budget: Budget::new(program.limits),
+            reporter,
+            frames: Frames::default(),
+            specials: Specials::new(program.symbols.count()),
+            elements: Vec::new(),
+            operands: Vec::new(),
+            invocations: Vec::new(),
+            libraries: program.files.iter().map(|_| None).collect(),
+            memos: program.modules.iter().map(|_| None).collect(),
+            effects: 0,
+            nodes: 0,
+            root: None,
+            lights: Vec::new(),
+            random: None,
+        }
+    }
+
+    pub fn printer(&mut self) -> Printer<'_> {
+        Printer::new(self.program, &mut self.budget)
+    }
+
+    /// The generator for `rands` without a seed. It starts the same in every load.
+    pub fn random(&mut self) -> &mut Twister {
+        self.effects += 1;
+        self.random.get_or_insert_with(Twister::default)
+    }
+}

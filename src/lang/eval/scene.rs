@@ -1,0 +1,106 @@
+//! The top level of the main file, and the scene that it describes.
+
+use std::rc::Rc;
+
+use super::Evaluator;
+use crate::geometry::Vec3;
+use crate::lang::report::{Fallible, Fault};
+use crate::lang::symbol::Symbol;
+use crate::lang::value::Value;
+use crate::model::{Light, Scene, Shading, Viewport};
+
+/// The `$` variables whose first value depends on how the file is loaded.
+pub struct Defaults {
+    pub smooth: bool,
+    pub preview: bool,
+}
+
+impl Evaluator<'_> {
+    pub fn scene(mut self, defaults: Defaults) -> Fallible<Scene> {
+        self.set_defaults(defaults);
+        let (main, frame) = (&self.program.files[0].block, Rc::default());
+        self.assign_all(&main.assignments, &frame)?;
+        let viewport = self.viewport()?;
+        let shading = self.setting(Symbol::SHADING, "\"smooth\" or \"flat\"", shading)?;
+        let max_angle = self.setting(Symbol::MAX_ANGLE, "a positive angle", positive)?;
+
+        let whole = self.union_of(&main.statements, &frame)?;
+        let solid = self.root.take().and_then(|(_, solid)| solid).unwrap_or(whole);
+        if let Some((excess, last)) = solid.excess().zip(main.statements.last()) {
+            return Err(Fault::from(excess).at(last.position));
+        }
+        Ok(Scene { viewport, lights: self.lights, shading, max_angle, ..Scene::new(solid) })
+    }
+
+    pub fn add_light(&mut self, light: Light) -> Fallible<()> {
+        let most = self.budget.limits.lights;
+        if self.lights.len() == most {
+            return Err(Fault::new(format!("the scene has more than {most} lights")));
+        }
+        self.effects += 1;
+        self.lights.push(light);
+        Ok(())
+    }
+
+    fn set_defaults(&mut self, Defaults { smooth, preview }: Defaults) {
+        for (name, value) in [
+            (Symbol::FN, 0.0.into()),
+            (Symbol::FA, 12.0.into()),
+            (Symbol::FS, 2.0.into()),
+            (Symbol::TIME, 0.0.into()),
+            (Symbol::VPR, Value::from_iter([55.0, 0.0, 25.0])),
+            (Symbol::VPT, Value::from_iter([0.0; 3])),
+            (Symbol::VPD, 140.0.into()),
+            (Symbol::VPF, 22.5.into()),
+            (Symbol::PREVIEW, preview.into()),
+            (Symbol::SMOOTH, smooth.into()),
+        ] {
+            self.specials.set(name, value);
+        }
+    }
+
+    fn viewport(&mut self) -> Fallible<Viewport> {
+        let angle = |value: &Value| positive(value).filter(|&angle| angle < 180.0);
+        Ok(Viewport {
+            rotation: self.setting(Symbol::VPR, "three numbers", vector)?,
+            target: self.setting(Symbol::VPT, "three numbers", vector)?,
+            distance: self.setting(Symbol::VPD, "a positive number", positive)?,
+            field_of_view: self.setting(Symbol::VPF, "an angle between 0 and 180", angle)?,
+        })
+    }
+
+    /// The value of a `$` variable, if the main file assigns it one that `convert` accepts.
+    fn setting<T>(
+        &mut self,
+        name: Symbol,
+        wanted: &str,
+        convert: fn(&Value) -> Option<T>,
+    ) -> Fallible<Option<T>> {
+        let assignments = &self.program.files[0].block.assignments;
+        let Some(binding) = assignments.iter().find(|binding| binding.name == name) else {
+            return Ok(None);
+        };
+        let setting = convert(&self.special(name));
+        if setting.is_none() {
+            let name = &self.program.symbols[name];
+            self.warn(binding.position, format!("`{name}` must be {wanted}, and is ignored"))?;
+        }
+        Ok(setting)
+    }
+}
+
+fn vector(value: &Value) -> Option<Vec3> {
+    value.numbers::<3>().filter(|parts| parts.iter().all(|x| x.is_finite())).map(Vec3::from)
+}
+
+fn positive(value: &Value) -> Option<f64> {
+    value.number().filter(|&x| x > 0.0 && x.is_finite())
+}
+
+fn shading(value: &Value) -> Option<Shading> {
+    match value.text()? {
+        "smooth" => Some(Shading::Smooth),
+        "flat" => Some(Shading::Flat),
+        _ => None,
+    }
+}

@@ -1,0 +1,214 @@
+//! Statements, and the solids that they make.
+//!
+//! A statement makes a solid, which may be empty, or makes nothing at all. The two differ as an
+//! operand: an empty solid empties an intersection, but an `echo` is not counted.
+
+use std::rc::Rc;
+
+use super::Evaluator;
+use super::library::Home;
+use crate::lang::modules::{BuiltinModule, Call};
+use crate::lang::report::{Fallible, Fault};
+use crate::lang::source::Position;
+use crate::lang::syntax::ast::{Action, Argument, Binding, Block, Statement, Target};
+use crate::lang::value::{Frame, Value};
+use crate::model::{Operator, Solid};
+
+/// The steps that a statement counts as, apart from its expressions.
+const STATEMENT_STEPS: usize = 8;
+
+impl<'a> Evaluator<'a> {
+    pub(super) fn statement(
+        &mut self,
+        statement: &'a Statement,
+        frame: &Rc<Frame>,
+    ) -> Fallible<Option<Solid>> {
+        let position = statement.position;
+        self.budget.descend(STATEMENT_STEPS).map_err(|fault| fault.at(position))?;
+        let is_root = statement.is_root && self.claim_root(position)?;
+        let mark = self.specials.mark();
+        let solid = self.action(statement, frame).map_err(|fault| fault.at(position))?;
+        self.specials.unwind(mark);
+        if let Some(excess) = solid.as_ref().and_then(Solid::excess) {
+            return Err(Fault::from(excess).at(position));
+        }
+        if is_root {
+            self.root = solid.clone().map(|solid| (position, Some(solid)));
+        }
+        Ok(solid.filter(|_| !statement.is_background))
+    }
+
+    /// Whether the `!` at `position` is the first to run.
+    fn claim_root(&mut self, position: Position) -> Fallible<bool> {
+        self.effects += 1;
+        match self.root {
+            None => self.root = Some((position, None)),
+            Some((first, _)) if first == position => return Ok(false),
+            Some(_) => return self.warn(position, "only the first `!` counts").map(|()| false),
+        }
+        Ok(true)
+    }
+
+    fn action(&mut self, statement: &'a Statement, frame: &Rc<Frame>) -> Fallible<Option<Solid>> {
+        let Statement { children, position, .. } = statement;
+        match &statement.action {
+            Action::Call { name, target, arguments } => {
+                let (id, home) = match *target {
+                    Target::Builtin(builtin) => {
+                        return self.builtin(builtin, statement, arguments, frame);
+                    }
+                    Target::Enclosing { id, hops } => (id, Home::from(frame.outer(hops))),
+                    Target::Library { id, file } => {
+                        (id, self.library(file).map_err(|fault| self.trace(fault, *position))?)
+                    }
+                    Target::Unknown => {
+                        let text = format!("unknown module `{}`", &self.program.symbols[*name]);
+                        return self.warn(*position, text).map(|()| None);
+                    }
+                };
+                self.instantiate((*name, id, home), statement, arguments, frame).map(Some)
+            }
+            Action::If { condition, otherwise } => {
+                let branch = if self.test(condition, frame)? {
+                    Some(children)
+                } else {
+                    otherwise.as_deref()
+                };
+                branch.map(|block| self.combine(Operator::Union, block, frame)).transpose()
+            }
+            Action::For(bindings) => self.repeat(Operator::Union, bindings, children, frame),
+            Action::IntersectionFor(bindings) => {
+                self.repeat(Operator::Intersection, bindings, children, frame)
+            }
+            Action::Let(bindings) => self.with_bindings(bindings, frame, |this, frame| {
+                this.combine(Operator::Union, children, frame).map(Some)
+            }),
+            Action::Assign(bindings) => self.assign_at_once(bindings, statement, frame).map(Some),
+            Action::Echo(arguments) => {
+                self.echo(arguments, *position, frame)?;
+                self.union_if_any(children, frame)
+            }
+            Action::Assert(arguments) => {
+                self.assert(arguments, *position, frame)?;
+                self.union_if_any(children, frame)
+            }
+        }
+    }
+
+    fn builtin(
+        &mut self,
+        builtin: &'static BuiltinModule,
+        statement: &'a Statement,
+        arguments: &'a [Argument],
+        frame: &Rc<Frame>,
+    ) -> Fallible<Option<Solid>> {
+        self.budget.count(2 * STATEMENT_STEPS);
+        self.add_nodes(1)?;
+        (builtin.run)(&mut Call::new(self, builtin.name, statement, arguments, frame))
+    }
+
+    /// How many built-in modules have run, counting those that a reused result stands for.
+    pub fn node_count(&self) -> u64 {
+        self.nodes
+    }
+
+    pub(super) fn add_nodes(&mut self, count: u64) -> Fallible<()> {
+        self.nodes += count;
+        let most = self.budget.limits.nodes;
+        if self.nodes > most {
+            return Err(Fault::new(format!(
+                "the scene has more than {most} shapes and operations"
+            )));
+        }
+        Ok(())
+    }
+
+    fn repeat(
+        &mut self,
+        operator: Operator,
+        bindings: &'a [Binding],
+        body: &'a Block,
+        frame: &Rc<Frame>,
+    ) -> Fallible<Option<Solid>> {
+        let start = self.operands.len();
+        self.iterate(bindings, frame, &mut |this, frame| this.block(body, frame))?;
+        Ok(Some(self.pop_operands(operator, start)))
+    }
+
+    fn assign_at_once(
+        &mut self,
+        bindings: &'a [Binding],
+        statement: &'a Statement,
+        parent: &Rc<Frame>,
+    ) -> Fallible<Solid> {
+        self.warn(statement.position, "`assign` is deprecated: use `let`")?;
+        let frame = self.frames.open(parent);
+        let values = bindings.iter().map(|binding| self.evaluate(&binding.value, &frame));
+        let values: Vec<Value> = values.collect::<Fallible<_>>()?;
+        bindings
+            .iter()
+            .zip(values)
+            .for_each(|(binding, value)| self.assign(binding, value, &frame));
+        let solid = self.combine(Operator::Union, &statement.children, &frame)?;
+        self.frames.close(frame);
+        Ok(solid)
+    }
+
+    /// Runs a statement's children, and combines their solids.
+    pub fn combine(
+        &mut self,
+        operator: Operator,
+        block: &'a Block,
+        frame: &Rc<Frame>,
+    ) -> Fallible<Solid> {
+        let start = self.operands.len();
+        self.block(block, frame)?;
+        Ok(self.pop_operands(operator, start))
+    }
+
+    fn union_if_any(&mut self, block: &'a Block, frame: &Rc<Frame>) -> Fallible<Option<Solid>> {
+        let start = self.operands.len();
+        self.block(block, frame)?;
+        Ok((self.operands.len() > start).then(|| self.pop_operands(Operator::Union, start)))
+    }
+
+    /// Runs a statement's children, and leaves their solids on the stack of operands.
+    fn block(&mut self, block: &'a Block, frame: &Rc<Frame>) -> Fallible<()> {
+        if !block.has_frame() {
+            return self.push_operands(&block.statements, frame);
+        }
+        self.with_bindings(&block.assignments, frame, |this, frame| {
+            this.push_operands(&block.statements, frame)
+        })
+    }
+
+    /// The union of statements whose scope has been set up.
+    pub(super) fn union_of(
+        &mut self,
+        statements: impl IntoIterator<Item = &'a Statement>,
+        frame: &Rc<Frame>,
+    ) -> Fallible<Solid> {
+        let start = self.operands.len();
+        self.push_operands(statements, frame)?;
+        Ok(self.pop_operands(Operator::Union, start))
+    }
+
+    fn push_operands(
+        &mut self,
+        statements: impl IntoIterator<Item = &'a Statement>,
+        frame: &Rc<Frame>,
+    ) -> Fallible<()> {
+        for statement in statements {
+            let solid = self.statement(statement, frame)?;
+            self.operands.extend(solid);
+        }
+        Ok(())
+    }
+
+    fn pop_operands(&mut self, operator: Operator, start: usize) -> Solid {
+        if self.operands.len() == start + 1 {
+            return self.operands.pop().unwrap_or_default();
+        }
+        Solid::boolean(operator, self.operands.drain(start..).collect())
+    }
+}

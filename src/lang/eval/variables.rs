@@ -1,0 +1,98 @@
+//! Reading and assigning variables.
+
+use std::rc::Rc;
+
+use super::Evaluator;
+use crate::lang::report::Fallible;
+use crate::lang::symbol::Symbol;
+use crate::lang::syntax::ast::{Binding, Variable};
+use crate::lang::value::{Frame, Value};
+
+impl<'a> Evaluator<'a> {
+    #[inline]
+    pub(super) fn variable(&mut self, variable: &Variable, frame: &Rc<Frame>) -> Fallible<Value> {
+        if let Some(value) = variable.addresses.first().and_then(|&address| frame.read(address)) {
+            return Ok(value);
+        }
+        self.search_for(variable, frame)
+    }
+
+    /// Reads a variable that is special, not yet assigned, a stray argument, built in or unknown.
+    #[inline(never)]
+    fn search_for(&mut self, variable: &Variable, frame: &Rc<Frame>) -> Fallible<Value> {
+        let found = match variable.name {
+            Symbol::PARENT_MODULES => self.module_depth().map(Value::from),
+            name if name.is_special() => self.specials.get(name).cloned(),
+            name => (frame.search(name, &variable.addresses))
+                .or_else(|| (name == Symbol::PI).then_some(std::f64::consts::PI.into())),
+        };
+        if found.is_none() && !variable.is_probe {
+            let name = &self.program.symbols[variable.name];
+            self.warn(variable.position, format!("unknown variable `{name}`"))?;
+        }
+        Ok(found.unwrap_or_default())
+    }
+
+    /// The value of a `$` variable.
+    pub fn special(&mut self, name: Symbol) -> Value {
+        self.specials.get(name).cloned().unwrap_or_default()
+    }
+
+    /// Sets a `$` variable until the present statement ends.
+    pub fn set_special(&mut self, name: Symbol, value: Value) {
+        self.specials.set(name, value);
+    }
+
+    #[inline]
+    pub(super) fn assign(&mut self, binding: &Binding, value: Value, frame: &Frame) {
+        if binding.name.is_special() {
+            self.specials.set(binding.name, value);
+        } else if !binding.is_repeat {
+            frame.write(binding.slot, value);
+        }
+    }
+
+    /// Evaluates and assigns `bindings` one by one, in `frame`.
+    pub(super) fn assign_all(
+        &mut self,
+        bindings: &'a [Binding],
+        frame: &Rc<Frame>,
+    ) -> Fallible<()> {
+        for binding in bindings {
+            let value =
+                self.evaluate(&binding.value, frame).map_err(|it| it.at(binding.position))?;
+            if binding.is_repeat {
+                let name = &self.program.symbols[binding.name];
+                self.warn(binding.position, format!("`{name}` is bound twice: the first counts"))?;
+            }
+            self.assign(binding, value, frame);
+        }
+        Ok(())
+    }
+
+    /// A new frame inside `parent`, with `bindings` assigned.
+    pub(super) fn bind(
+        &mut self,
+        bindings: &'a [Binding],
+        parent: &Rc<Frame>,
+    ) -> Fallible<Rc<Frame>> {
+        let frame = self.frames.open(parent);
+        self.assign_all(bindings, &frame)?;
+        Ok(frame)
+    }
+
+    /// Runs `body` in the scope of `bindings`.
+    pub(super) fn with_bindings<T>(
+        &mut self,
+        bindings: &'a [Binding],
+        parent: &Rc<Frame>,
+        body: impl FnOnce(&mut Self, &Rc<Frame>) -> Fallible<T>,
+    ) -> Fallible<T> {
+        let mark = self.specials.mark();
+        let frame = self.bind(bindings, parent)?;
+        let result = body(self, &frame)?;
+        self.frames.close(frame);
+        self.specials.unwind(mark);
+        Ok(result)
+    }
+}

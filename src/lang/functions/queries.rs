@@ -1,0 +1,35 @@
+//! Questions about a value's type, the language's version and the calling modules.
+
+use super::{BuiltinFunction, Context, MANY, function, number};
+use crate::lang::report::{Fallible, Fault};
+use crate::lang::value::Value;
+
+/// The release of OpenSCAD whose language this is.
+const VERSION: [f64; 3] = [2021.0, 1.0, 0.0];
+
+pub const FUNCTIONS: &[BuiltinFunction] = &[
+    function("is_undef", 1..=1, |_, it| Ok(it[0].is_undef().into())),
+    function("is_bool", 1..=1, |_, it| Ok(matches!(it[0], Value::Bool(_)).into())),
+    function("is_num", 1..=1, |_, it| Ok(it[0].number().is_some_and(|x| !x.is_nan()).into())),
+    function("is_string", 1..=1, |_, it| Ok(it[0].text().is_some().into())),
+    function("is_list", 1..=1, |_, it| Ok(it[0].list().is_some().into())),
+    function("is_function", 1..=1, |_, it| Ok(matches!(it[0], Value::Function(_)).into())),
+    function("version", 0..=MANY, |_, _| Ok(Value::from_iter(VERSION))),
+    function("version_num", 0..=1, version_num),
+    function("parent_module", 0..=1, parent_module),
+    function("dxf_dim", 0..=MANY, |_, _| Err(Fault::new("`dxf_dim` is not supported"))),
+    function("dxf_cross", 0..=MANY, |_, _| Err(Fault::new("`dxf_cross` is not supported"))),
+];
+
+fn version_num(_: &mut Context, arguments: &[Value]) -> Fallible<Value> {
+    let given = |it: &Value| it.numbers().or(it.numbers().map(|[year, month]| [year, month, 0.0]));
+    let version = arguments.first().map_or(Some(VERSION), given);
+    Ok(version.map_or(Value::Undef, |[year, month, day]| (year * 1e4 + month * 1e2 + day).into()))
+}
+
+fn parent_module(context: &mut Context, arguments: &[Value]) -> Fallible<Value> {
+    let levels = arguments.first().map_or(Ok(1.0), number)?;
+    let name = context.evaluator.parent_module(levels as usize).filter(|_| levels > -1.0);
+    name.map(|name| name.to_owned().into())
+        .ok_or_else(|| Fault::undefined("finds no module that far out"))
+}

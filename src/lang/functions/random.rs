@@ -1,0 +1,57 @@
+//! `rands`. A seed gives the same numbers as in OpenSCAD, since models are tuned to them.
+
+use rand_mt::Mt;
+
+use super::{BuiltinFunction, Context, function, number};
+use crate::lang::report::{Fallible, Fault};
+use crate::lang::value::Value;
+
+/// The steps that seeding a generator counts as.
+const SEEDING: usize = 400;
+
+pub const FUNCTIONS: &[BuiltinFunction] = &[function("rands", 3..=4, rands)];
+
+/// The 32-bit Mersenne Twister.
+#[derive(Default)]
+pub struct Twister(Mt);
+
+impl Twister {
+    /// A number from 0 up to but not including 1, made of two outputs with the low half first.
+    fn fraction(&mut self) -> f64 {
+        const HALF: f64 = (1_u64 << 32) as f64;
+        let (low, high) = (f64::from(self.0.next_u32()), f64::from(self.0.next_u32()));
+        ((low + high * HALF) / (HALF * HALF)).min(1.0_f64.next_down())
+    }
+}
+
+/// `rands(min, max, count, seed)`.
+fn rands(context: &mut Context, arguments: &[Value]) -> Fallible<Value> {
+    let [a, b, count] = [number(&arguments[0])?, number(&arguments[1])?, number(&arguments[2])?];
+    if ![a, b, count].iter().all(|x| x.is_finite()) {
+        return Err(Fault::undefined("needs finite bounds and a finite count"));
+    }
+    let count = count.abs() as usize;
+    context.evaluator.budget.check_length(count)?;
+    let seed = arguments.get(3).map(number).transpose()?;
+    context.spend(2 * count + seed.map_or(0, |_| SEEDING))?;
+    let mut seeded = seed.map(|seed| Twister(Mt::new(reduce(seed))));
+    let twister = seeded.as_mut().unwrap_or_else(|| context.evaluator.random());
+    let (min, max) = (a.min(b), a.max(b));
+    Ok((0..count).map(|_| twister.fraction() * (max - min) + min).collect())
+}
+
+/// A seed as 32 bits: the number, read as an exact fraction, modulo the prime 2³¹ − 1.
+fn reduce(seed: f64) -> u32 {
+    const PRIME: u64 = (1 << 31) - 1;
+    let magnitude = if seed.is_nan() {
+        0
+    } else if seed.is_infinite() {
+        314_159
+    } else {
+        let (fraction, exponent) = libm::frexp(seed.abs());
+        let mantissa = libm::ldexp(fraction, 53) as u64;
+        // 2³¹ is 1 in this field, so a power of two counts only modulo 31.
+        ((mantissa % PRIME) << (exponent - 53).rem_euclid(31)) % PRIME
+    };
+    if seed < 0.0 { (magnitude as u32).wrapping_neg() } else { magnitude as u32 }
+}

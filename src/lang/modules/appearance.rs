@@ -1,0 +1,43 @@
+//! `color` and `light`.
+
+use super::call::vector;
+use super::{BuiltinModule, Call, Made, module};
+use crate::geometry::Vec3;
+use crate::lang::value::Value;
+use crate::model::{Color, Light};
+
+const COLOR: &str = "a colour's name, \"#rrggbb\" or [r, g, b, a]";
+
+pub const MODULES: &[BuiltinModule] = &[module("color", color), module("light", light)];
+
+fn color(call: &mut Call) -> Made {
+    let [c, alpha] = call.arguments(["c", "alpha"], 2)?;
+    let color = call.optional(&c, COLOR, to_color)?;
+    let solid = call.children()?;
+    let Some([red, green, blue, opacity]) = color.map(Color::components) else {
+        return Ok(Some(solid));
+    };
+    let opacity = alpha.number().map_or(opacity, |alpha| alpha as f32);
+    Ok(Some(solid.color(Color::rgba(red, green, blue, opacity))))
+}
+
+fn light(call: &mut Call) -> Made {
+    call.be_strict();
+    let [direction, color] = call.arguments(["direction", "color"], 2)?;
+    call.expect_no_children()?;
+    let pointing = |value: &Value| vector(value).map(Vec3::from).filter(|v| *v != Vec3::zeros());
+    let direction =
+        call.require(&direction, "a direction of three numbers with a length", pointing)?;
+    let color = call.optional(&color, COLOR, to_color)?.unwrap_or(Color::rgb(1.0, 1.0, 1.0));
+    call.evaluator.add_light(Light { direction, color }).map(|()| None)
+}
+
+/// Parts that a list leaves out are 1.
+fn to_color(value: &Value) -> Option<Color> {
+    if let Some(name) = value.text() {
+        return name.parse().ok();
+    }
+    let parts = value.list()?;
+    let part = |i: usize| parts.get(i).map_or(1.0, |part| part.number().unwrap_or(0.0) as f32);
+    Some(Color::rgba(part(0), part(1), part(2), part(3)))
+}

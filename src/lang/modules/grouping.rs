@@ -1,0 +1,73 @@
+//! Modules that combine solids: the Boolean operations, and `children`.
+
+use super::{BuiltinModule, Call, Made, module};
+use crate::lang::report::Fallible;
+use crate::lang::value::Value;
+use crate::model::{Operator, Solid};
+
+pub const MODULES: &[BuiltinModule] = &[
+    module("union", |call| boolean(call, Operator::Union)),
+    module("difference", |call| boolean(call, Operator::Difference)),
+    module("intersection", |call| boolean(call, Operator::Intersection)),
+    module("group", |call| boolean(call, Operator::Union)),
+    module("render", render),
+    module("children", children),
+    module("child", child),
+];
+
+fn boolean(call: &mut Call, operator: Operator) -> Made {
+    call.arguments([], 0)?;
+    call.combine(operator).map(Some)
+}
+
+/// Nothing is ever meshed for a picture, so there is nothing to ask for.
+fn render(call: &mut Call) -> Made {
+    call.arguments(["convexity"], 1)?;
+    call.children().map(Some)
+}
+
+fn children(call: &mut Call) -> Made {
+    let [index] = call.arguments(["index"], 1)?;
+    select(call, &index)
+}
+
+fn child(call: &mut Call) -> Made {
+    let [index] = call.arguments(["index"], 1)?;
+    call.complain("is deprecated: use `children`")?;
+    select(call, &index.number().unwrap_or(0.0).into())
+}
+
+/// One child as it is, or the union of those in a list or a range, or of all.
+fn select(call: &mut Call, index: &Value) -> Made {
+    call.expect_no_children()?;
+    let Some(children) = call.evaluator.children(call.frame) else {
+        return Ok(None);
+    };
+    let count = children.count();
+    let mut solids = Vec::new();
+    for chosen in indices(call, index, count)? {
+        solids.extend(call.evaluator.child(&children, chosen)?);
+    }
+    Ok(match index {
+        Value::Undef | Value::List(_) | Value::Range(_) => Some(Solid::union(solids)),
+        _ => solids.pop(),
+    })
+}
+
+fn indices(call: &mut Call, index: &Value, count: usize) -> Fallible<Vec<usize>> {
+    if index.is_undef() {
+        return Ok((0..count).collect());
+    }
+    let (mut chosen, mut misfit) = (Vec::new(), None);
+    call.evaluator.for_each_in(index, call.statement.position, |evaluator, item| {
+        match item.number().filter(|&i| i > -1.0 && (i as usize) < count) {
+            Some(i) => chosen.push(i as usize),
+            None => misfit = Some(item),
+        }
+        evaluator.budget.check_length(chosen.len())
+    })?;
+    if let Some(misfit) = misfit {
+        call.reject(&misfit, &format!("an index below {count}"))?;
+    }
+    Ok(chosen)
+}

@@ -1,0 +1,40 @@
+//! The built-in modules. Each family has a file and a table.
+//!
+//! A module is a function of a [`Call`], from which it takes first its arguments and then its
+//! children. It returns its solid, or `None` if it should not even count as an operand.
+
+mod appearance;
+mod call;
+mod deformations;
+mod grouping;
+mod primitives;
+mod transforms;
+mod unsupported;
+
+pub(super) use self::call::Call;
+use super::report::Fallible;
+use crate::model::Solid;
+
+const FAMILIES: &[&[BuiltinModule]] = &[
+    transforms::MODULES,
+    primitives::MODULES,
+    grouping::MODULES,
+    appearance::MODULES,
+    deformations::MODULES,
+    unsupported::MODULES,
+];
+
+pub(super) fn find(name: &str) -> Option<&'static BuiltinModule> {
+    FAMILIES.iter().copied().flatten().find(|module| module.name == name)
+}
+
+type Made = Fallible<Option<Solid>>;
+
+pub(super) struct BuiltinModule {
+    pub name: &'static str,
+    pub run: fn(&mut Call) -> Made,
+}
+
+const fn module(name: &'static str, run: fn(&mut Call) -> Made) -> BuiltinModule {
+    BuiltinModule { name, run }
+}

@@ -1,0 +1,74 @@
+//! Affine transforms. As in OpenSCAD, one with a bad argument warns and leaves its children be.
+
+use super::call::{padded_vector, vector_or_number};
+use super::{BuiltinModule, Call, Made, module};
+use crate::geometry::{Affine, Vec3};
+use crate::lang::value::Value;
+
+const VECTOR: &str = "two or three finite numbers";
+
+pub const MODULES: &[BuiltinModule] = &[
+    module("translate", translate),
+    module("rotate", rotate),
+    module("scale", scale),
+    module("mirror", mirror),
+    module("multmatrix", multmatrix),
+];
+
+fn apply(call: &mut Call, map: Option<Affine>) -> Made {
+    let solid = call.children()?;
+    let map = map.unwrap_or(Affine::IDENTITY);
+    if !map.is_finite() {
+        call.complain("is not finite, so its children are left out")?;
+    }
+    Ok(Some(solid.mapped(map)))
+}
+
+fn translate(call: &mut Call) -> Made {
+    let [v] = call.arguments(["v"], 1)?;
+    let offset = call.convert(&v, VECTOR, |v| padded_vector(v, 0.0))?;
+    apply(call, offset.map(|offset| Affine::translation(offset.into())))
+}
+
+fn scale(call: &mut Call) -> Made {
+    let [v] = call.arguments(["v"], 1)?;
+    let factors = |v: &Value| vector_or_number(v).or_else(|| padded_vector(v, 1.0));
+    let factors = call.convert(&v, "one, two or three numbers", factors)?;
+    apply(call, factors.map(|factors| Affine::scaling(factors.into())))
+}
+
+fn mirror(call: &mut Call) -> Made {
+    let [v] = call.arguments(["v"], 1)?;
+    let normal = call.convert(&v, VECTOR, |v| padded_vector(v, 0.0))?;
+    apply(call, Some(Affine::reflection(normal.map_or(Vec3::x(), Vec3::from))))
+}
+
+fn rotate(call: &mut Call) -> Made {
+    let [a, v] = call.arguments(["a", "v"], 2)?;
+    let finite = |value: &Value| value.number().filter(|x| x.is_finite());
+    let Some(angles) = a.list() else {
+        let angle = call.convert(&a, "an angle or a list of angles", finite)?.unwrap_or(0.0);
+        let axis =
+            call.optional(&v, "two or three numbers as its axis", |v| padded_vector(v, 0.0))?;
+        return apply(call, Some(Affine::rotation(axis.map_or(Vec3::z(), Vec3::from), angle)));
+    };
+    if !v.is_undef() {
+        call.complain("is given a list of angles, so its axis is ignored")?;
+    }
+    if angles.len() > 3 || angles.iter().any(|angle| finite(angle).is_none()) {
+        call.reject(&a, "at most three finite angles")?;
+    }
+    let angles = Vec3::from_fn(|axis, _| angles.get(axis).and_then(finite).unwrap_or(0.0));
+    apply(call, Some(Affine::euler(angles)))
+}
+
+/// Entries that are left out are the identity's. Of the fourth row, only the last counts.
+fn multmatrix(call: &mut Call) -> Made {
+    let [m] = call.arguments(["m"], 1)?;
+    let entry = |i: usize, j: usize| {
+        let given = m.list().and_then(|rows| rows.get(i)?.list()?.get(j)?.number());
+        given.unwrap_or(f64::from(i == j))
+    };
+    let rows = [0, 1, 2].map(|i| [0, 1, 2, 3].map(|j| entry(i, j) / entry(3, 3)));
+    apply(call, Some(Affine::from_rows(rows)))
+}

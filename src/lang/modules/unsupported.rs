@@ -1,0 +1,39 @@
+//! Geometry that is known by name but cannot be made.
+//!
+//! An unknown module is only a warning. These are errors, so that no picture lacks a part.
+
+use super::{BuiltinModule, module};
+
+pub const MODULES: &[BuiltinModule] = &[
+    unsupported("polyhedron"),
+    unsupported("square"),
+    unsupported("circle"),
+    unsupported("polygon"),
+    unsupported("text"),
+    unsupported("offset"),
+    unsupported("projection"),
+    unsupported("linear_extrude"),
+    unsupported("rotate_extrude"),
+    unsupported("hull"),
+    unsupported("minkowski"),
+    unsupported("resize"),
+    unsupported("surface"),
+    unsupported("import"),
+    unsupported("import_stl"),
+    unsupported("import_off"),
+    unsupported("import_dxf"),
+    unsupported("dxf_linear_extrude"),
+    unsupported("dxf_rotate_extrude"),
+    unsupported("twist"),
+    unsupported("taper"),
+    unsupported("bend"),
+    unsupported("torus"),
+    unsupported("wedge"),
+    unsupported("halfspace"),
+    unsupported("quadric"),
+    unsupported("patch"),
+];
+
+const fn unsupported(name: &'static str) -> BuiltinModule {
+    module(name, |call| Err(call.fault("is not supported")))
+}

@@ -1,0 +1,101 @@
+//! A whole program: the main file and the files that it uses, parsed and resolved.
+
+use std::path::{Path, PathBuf};
+
+use super::limits::Limits;
+use super::report::{Fallible, Fault, Reporter};
+use super::resolve::resolve;
+use super::source::{self, Source, Sources};
+use super::symbol::Symbols;
+use super::syntax::ast::{Binding, Block, Function, Module};
+use super::syntax::{Lexer, Parser, Tokens};
+
+pub(super) struct Program {
+    pub limits: Limits,
+    pub sources: Sources,
+    pub symbols: Symbols,
+    pub token_count: usize,
+    /// Every function and function literal.
+    pub functions: Vec<Function>,
+    pub modules: Vec<Module>,
+    /// The main file, then each that `use` names.
+    pub files: Vec<File>,
+}
+
+pub(super) struct File {
+    pub block: Block,
+    /// The files that this one uses. Later ones take precedence.
+    pub libraries: Vec<usize>,
+}
+
+impl Program {
+    pub fn new(limits: Limits) -> Self {
+        Self {
+            limits,
+            sources: Sources::new(limits),
+            symbols: Symbols::new(),
+            token_count: 0,
+            functions: Vec::new(),
+            modules: Vec::new(),
+            files: Vec::new(),
+        }
+    }
+
+    /// Compiles `main`, which stands at `path`. Each of `overrides` is a name and an expression.
+    pub fn compile(
+        &mut self,
+        main: Source,
+        path: &Path,
+        overrides: &[(String, String)],
+        reporter: &mut Reporter,
+    ) -> Fallible<()> {
+        let mut found = vec![(main, path.to_owned())];
+        let mut identities: Vec<PathBuf> = vec![source::identity(path)];
+        let overrides = self.tokenize_overrides(overrides, reporter)?;
+        while let Some((source, path)) = found.get(self.files.len()) {
+            let tokens = Lexer::new(self, reporter).tokenize(source, path)?;
+            let mut block = Parser::new(self, reporter, &tokens).file()?;
+            for tokens in &overrides {
+                assign_last(&mut block, Parser::new(self, reporter, tokens).lone_binding()?);
+            }
+            let mut libraries = Vec::new();
+            for (path, position) in tokens.libraries {
+                let identity = source::identity(&path);
+                let index = identities.iter().position(|known| *known == identity);
+                libraries.push(index.unwrap_or(identities.len()));
+                if index.is_none() {
+                    let source =
+                        self.sources.read(&path, reporter).map_err(|it| it.at(position))?;
+                    found.push((source, path));
+                    identities.push(identity);
+                }
+            }
+            self.files.push(File { block, libraries });
+        }
+        resolve(self);
+        Ok(())
+    }
+
+    fn tokenize_overrides(
+        &mut self,
+        overrides: &[(String, String)],
+        reporter: &mut Reporter,
+    ) -> Fallible<Vec<Tokens>> {
+        let tokenize = |(name, expression): &(String, String)| {
+            if name.contains('=') {
+                return Err(Fault::new(format!("-D: {name:?} is not a variable's name")));
+            }
+            let source = self.sources.add("-D", &format!("{name}={expression}"))?;
+            Lexer::new(self, reporter).tokenize(&source, Path::new(""))
+        };
+        overrides.iter().map(tokenize).collect()
+    }
+}
+
+/// Does what an assignment at the end of the file would, without the warning.
+fn assign_last(block: &mut Block, binding: Binding) {
+    match block.assignments.iter_mut().find(|earlier| earlier.name == binding.name) {
+        Some(earlier) => *earlier = binding,
+        None => block.assignments.push(binding),
+    }
+}

@@ -1,0 +1,295 @@
+//! Name resolution: gives each variable its slot and each call its definition.
+//!
+//! The scopes opened here must match the frames that the evaluator opens, one for one.
+//! A name that resolves to nothing is no error yet, as the code that has it may never run.
+
+mod scopes;
+
+use std::mem;
+
+use rustc_hash::FxHashMap;
+
+use self::scopes::{Assigned, Kind, Scopes};
+use super::program::{File, Program};
+use super::symbol::{Symbol, Symbols};
+use super::syntax::ast::{
+    Action, Argument, Binding, Block, Call, DefinitionId, Element, Expression, Function, Loop,
+    Module, Parameter, Statement, Target,
+};
+use super::{functions, modules};
+
+pub(super) fn resolve(program: &mut Program) {
+    let Program { symbols, functions, modules, files, .. } = program;
+    let scopes = Scopes::new(symbols.count());
+    let mut resolver =
+        Resolver { symbols, functions, modules, scopes, imports: Default::default() };
+    for index in 0..files.len() {
+        resolver.import(files, index);
+        resolver.scope(true, |resolver| resolver.block(&mut files[index].block));
+    }
+}
+
+struct Resolver<'a> {
+    symbols: &'a Symbols,
+    functions: &'a mut [Function],
+    modules: &'a mut [Module],
+    scopes: Scopes,
+    /// For each [`Kind`], the definitions that the file gets by `use`, and their files.
+    imports: [FxHashMap<Symbol, (DefinitionId, u32)>; 2],
+}
+
+impl Resolver<'_> {
+    fn import(&mut self, files: &[File], user: usize) {
+        self.imports = Default::default();
+        for &file in &files[user].libraries {
+            let block = &files[file].block;
+            for (kind, names) in
+                [(Kind::Function, &block.functions), (Kind::Module, &block.modules)]
+            {
+                let entries = names.iter().map(|&(name, id)| (name, (id, file as u32)));
+                self.imports[kind as usize].extend(entries);
+            }
+        }
+    }
+
+    fn scope(&mut self, has_frame: bool, inside: impl FnOnce(&mut Self)) {
+        let mark = self.scopes.mark();
+        self.scopes.enter(has_frame);
+        inside(self);
+        self.scopes.leave(mark);
+    }
+
+    /// Resolves a block in the scope that is open, and leaves its names declared.
+    fn block(&mut self, block: &mut Block) {
+        for (kind, names) in [(Kind::Function, &block.functions), (Kind::Module, &block.modules)] {
+            names.iter().for_each(|&(name, id)| self.scopes.define(kind, name, id));
+        }
+        for binding in block.assignments.iter_mut().filter(|it| !it.name.is_special()) {
+            binding.slot = self.scopes.declare(binding.name, Assigned::No);
+        }
+        // An assignment can call a function, but modules run only after all assignments.
+        block.functions.iter().for_each(|&(_, id)| self.function(id));
+        self.assign_in_order(&mut block.assignments);
+        block.modules.iter().for_each(|&(_, id)| self.module(id));
+        block.statements.iter_mut().for_each(|statement| self.statement(statement));
+    }
+
+    fn children(&mut self, block: &mut Block) {
+        self.scope(block.has_frame(), |resolver| resolver.block(block));
+    }
+
+    fn function(&mut self, id: DefinitionId) {
+        let mut function = mem::take(&mut self.functions[id]);
+        self.with_parameters(&mut function.parameters, |it| it.expression(&mut function.body));
+        self.functions[id] = function;
+    }
+
+    fn module(&mut self, id: DefinitionId) {
+        let mut module = mem::take(&mut self.modules[id]);
+        self.with_parameters(&mut module.parameters, |resolver| {
+            resolver.scopes.declare(Symbol::CHILD_COUNT, Assigned::Yes);
+            resolver.block(&mut module.body);
+        });
+        self.modules[id] = module;
+    }
+
+    /// Defaults belong to the scope around the definition: they do not see other parameters.
+    fn with_parameters(&mut self, parameters: &mut [Parameter], body: impl FnOnce(&mut Self)) {
+        let mark = self.scopes.mark();
+        self.scopes.defer();
+        for default in parameters.iter_mut().filter_map(|it| it.default.as_mut()) {
+            self.expression(default);
+        }
+        self.scopes.enter(true);
+        for parameter in parameters {
+            self.scopes.declare(parameter.name, Assigned::Yes);
+        }
+        body(self);
+        self.scopes.leave(mark);
+    }
+
+    /// Declares the variables of a `let` in the scope that is open.
+    fn declare(&mut self, bindings: &mut [Binding]) {
+        for binding in bindings.iter_mut().filter(|it| !it.name.is_special()) {
+            binding.is_repeat = self.scopes.own_slot(binding.name).is_some();
+            if !binding.is_repeat {
+                binding.slot = self.scopes.declare(binding.name, Assigned::No);
+            }
+        }
+    }
+
+    fn assign_in_order(&mut self, bindings: &mut [Binding]) {
+        for binding in bindings {
+            self.expression(&mut binding.value);
+            self.scopes.note_assigned(binding.name);
+        }
+    }
+
+    fn with_let(&mut self, bindings: &mut [Binding], body: impl FnOnce(&mut Self)) {
+        self.scope(true, |resolver| {
+            resolver.declare(bindings);
+            resolver.assign_in_order(bindings);
+            body(resolver);
+        });
+    }
+
+    /// Each variable of a loop has a frame of its own.
+    fn with_loop(&mut self, bindings: &mut [Binding], body: impl FnOnce(&mut Self)) {
+        let mark = self.scopes.mark();
+        for binding in bindings {
+            self.expression(&mut binding.value);
+            self.scopes.enter(true);
+            binding.slot = self.scopes.declare(binding.name, Assigned::Yes);
+        }
+        body(self);
+        self.scopes.leave(mark);
+    }
+
+    fn statement(&mut self, statement: &mut Statement) {
+        self.find_module(statement);
+        let children = &mut statement.children;
+        match &mut statement.action {
+            // In OpenSCAD, a user module's arguments see what its children's block assigns.
+            Action::Call {
+                target: Target::Enclosing { .. } | Target::Library { .. },
+                arguments,
+                ..
+            } => {
+                self.scope(children.has_frame(), |resolver| {
+                    resolver.block(children);
+                    resolver.arguments(arguments);
+                });
+            }
+            Action::Call { arguments, .. }
+            | Action::Echo(arguments)
+            | Action::Assert(arguments) => {
+                self.arguments(arguments);
+                self.children(children);
+            }
+            Action::If { condition, otherwise } => {
+                self.expression(condition);
+                self.children(children);
+                otherwise.iter_mut().for_each(|block| self.children(block));
+            }
+            Action::For(bindings) | Action::IntersectionFor(bindings) => {
+                self.with_loop(bindings, |resolver| resolver.children(children));
+            }
+            Action::Let(bindings) => self.with_let(bindings, |it| it.children(children)),
+            Action::Assign(bindings) => self.scope(true, |resolver| {
+                resolver.declare(bindings);
+                bindings.iter_mut().for_each(|it| resolver.expression(&mut it.value));
+                bindings.iter().for_each(|it| resolver.scopes.note_assigned(it.name));
+                resolver.children(children);
+            }),
+        }
+    }
+
+    /// Two built-in modules bind variables, but are no keywords: a file may define its own.
+    fn find_module(&mut self, statement: &mut Statement) {
+        let Action::Call { name, target, arguments } = &mut statement.action else {
+            return;
+        };
+        *target = self.target(Kind::Module, *name, modules::find);
+        let action = match (target, &self.symbols[*name]) {
+            (Target::Unknown, "intersection_for") => Action::IntersectionFor,
+            (Target::Unknown, "assign") => Action::Assign,
+            _ => return,
+        };
+        statement.action =
+            action(Binding::from_arguments(mem::take(arguments), statement.position));
+    }
+
+    fn target<B>(
+        &self,
+        kind: Kind,
+        name: Symbol,
+        builtin: fn(&str) -> Option<&'static B>,
+    ) -> Target<B> {
+        if let Some((place, id)) = self.scopes.definition(kind, name) {
+            Target::Enclosing { id, hops: self.scopes.hops(place) }
+        } else if let Some(&(id, file)) = self.imports[kind as usize].get(&name) {
+            Target::Library { id, file }
+        } else {
+            builtin(&self.symbols[name]).map_or(Target::Unknown, Target::Builtin)
+        }
+    }
+
+    fn arguments(&mut self, arguments: &mut [Argument]) {
+        arguments.iter_mut().for_each(|argument| self.expression(&mut argument.value));
+    }
+
+    fn expression(&mut self, expression: &mut Expression) {
+        match expression {
+            Expression::Constant(_) => {}
+            Expression::Variable(variable) => {
+                variable.addresses = self.scopes.addresses(variable.name);
+            }
+            Expression::List(elements, _) => elements.iter_mut().for_each(|it| self.element(it)),
+            Expression::Range(range) => {
+                let parts = [&mut range.begin, &mut range.end].into_iter().chain(&mut range.step);
+                parts.for_each(|part| self.expression(part));
+            }
+            Expression::Not(operand)
+            | Expression::Negate(operand, _)
+            | Expression::Member(operand, _) => self.expression(operand),
+            Expression::Binary(_, operands, _)
+            | Expression::And(operands)
+            | Expression::Or(operands)
+            | Expression::Index(operands) => operands.iter_mut().for_each(|it| self.expression(it)),
+            Expression::Conditional(parts) => parts.iter_mut().for_each(|it| self.expression(it)),
+            Expression::Call(call) => self.call(call),
+            Expression::Function(id) => self.function(*id),
+            Expression::Let(bindings, body) => self.with_let(bindings, |it| it.expression(body)),
+            Expression::Echo(aside) | Expression::Assert(aside) => {
+                self.arguments(&mut aside.arguments);
+                aside.result.iter_mut().for_each(|result| self.expression(result));
+            }
+        }
+    }
+
+    fn call(&mut self, call: &mut Call) {
+        self.arguments(&mut call.arguments);
+        let Expression::Variable(callee) = &mut call.callee else {
+            return self.expression(&mut call.callee);
+        };
+        let definition = self.scopes.definition(Kind::Function, callee.name);
+        let level = definition.map_or(0, |(place, _)| place.level);
+        callee.addresses = self.scopes.callee_addresses(callee.name, level);
+        call.target = self.target(Kind::Function, callee.name, functions::find);
+        if matches!(call.target, Target::Builtin(builtin) if builtin.name == "is_undef")
+            && let [Argument { value: Expression::Variable(variable), .. }] = &mut *call.arguments
+        {
+            variable.is_probe = true;
+        }
+    }
+
+    fn element(&mut self, element: &mut Element) {
+        match element {
+            Element::Single(expression) => self.expression(expression),
+            Element::Each(body, _) => self.element(body),
+            Element::For(bindings, body) => self.with_loop(bindings, |it| it.element(body)),
+            Element::Loop(it) => self.stepped_loop(it),
+            Element::If(filter) => {
+                self.expression(&mut filter.condition);
+                self.element(&mut filter.then);
+                filter.otherwise.iter_mut().for_each(|otherwise| self.element(otherwise));
+            }
+            Element::Let(bindings, body) => self.with_let(bindings, |it| it.element(body)),
+        }
+    }
+
+    /// `next` reassigns the loop's variables, and may bring in more from the second turn on.
+    fn stepped_loop(&mut self, Loop { start, condition, next, body, .. }: &mut Loop) {
+        self.with_let(start, |resolver| {
+            let scopes = &mut resolver.scopes;
+            for binding in next.iter_mut().filter(|it| !it.name.is_special()) {
+                let known = scopes.own_slot(binding.name);
+                binding.slot =
+                    known.unwrap_or_else(|| scopes.declare(binding.name, Assigned::Maybe));
+            }
+            resolver.expression(condition);
+            resolver.element(body);
+            resolver.assign_in_order(next);
+        });
+    }
+}

@@ -1,0 +1,167 @@
+//! Source files: finding, reading and decoding them, and positions within them.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::limits::Limits;
+use super::report::{Fallible, Fault, Message, Reporter};
+use crate::error::{Location, SourceText};
+
+/// A byte offset into all of a load's source texts, laid end to end.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Position(u32);
+
+/// One text, and the position at which it starts.
+#[derive(Clone)]
+pub(super) struct Source {
+    text: Arc<SourceText>,
+    start: usize,
+}
+
+impl Source {
+    pub fn text(&self) -> &str {
+        &self.text.text
+    }
+
+    pub fn position(&self, offset: usize) -> Position {
+        Position((self.start + offset) as u32)
+    }
+}
+
+/// Every text that a load has read. The first is the user's own file.
+pub(super) struct Sources {
+    all: Vec<Source>,
+    end: usize,
+    limits: Limits,
+}
+
+impl Sources {
+    pub fn new(limits: Limits) -> Self {
+        Self { all: Vec::new(), end: 0, limits }
+    }
+
+    pub fn read(&mut self, path: &Path, reporter: &Reporter) -> Fallible<Source> {
+        reporter.send(Message::Read(path.to_owned()));
+        let mut bytes = Vec::new();
+        File::open(path)
+            .and_then(|file| file.take(self.limits.source as u64 + 1).read_to_end(&mut bytes))
+            .map_err(|error| Fault::new(format!("cannot read {}: {error}", path.display())))?;
+        self.check_room(bytes.len())?;
+        self.add(&path.to_string_lossy(), &decode(&bytes))
+    }
+
+    pub fn add(&mut self, name: &str, text: &str) -> Fallible<Source> {
+        self.check_room(text.len())?;
+        let text = Arc::new(SourceText { name: name.to_owned(), text: normalise(text) });
+        let source = Source { text, start: self.end };
+        // The end of each text is a position too.
+        self.end += source.text().len() + 1;
+        self.all.push(source.clone());
+        Ok(source)
+    }
+
+    fn check_room(&self, bytes: usize) -> Fallible<()> {
+        let most = self.limits.source.min(u32::MAX as usize);
+        if self.end + bytes > most {
+            return Err(Fault::new(format!("the source text is longer than {} MiB", most >> 20)));
+        }
+        if self.all.len() >= self.limits.files {
+            return Err(Fault::new(format!("more than {} files are included", self.limits.files)));
+        }
+        Ok(())
+    }
+
+    pub fn locate(&self, position: Position) -> Location {
+        let source = &self.all[self.index_of(position)];
+        Location::new(source.text.clone(), position.0 as usize - source.start)
+    }
+
+    #[inline]
+    pub fn is_in_main_file(&self, position: Position) -> bool {
+        position.0 as usize <= self.all[0].text().len()
+    }
+
+    pub fn in_same_text(&self, a: Position, b: Position) -> bool {
+        self.index_of(a) == self.index_of(b)
+    }
+
+    fn index_of(&self, position: Position) -> usize {
+        self.all.partition_point(|source| source.start <= position.0 as usize) - 1
+    }
+}
+
+/// The file that `include <name>` or `use <name>` means in the file `from`.
+pub(super) fn find(name: &str, from: &Path, reporter: &Reporter) -> Option<PathBuf> {
+    let name = name.replace('\\', "/");
+    let beside = from.parent().unwrap_or(Path::new("")).to_owned();
+    let mut candidates = [beside].into_iter().chain(library_folders()).map(|dir| dir.join(&name));
+    candidates.find(|path| {
+        let exists = path.is_file();
+        if !exists {
+            reporter.send(Message::Read(path.clone()));
+        }
+        exists
+    })
+}
+
+/// The same for every path to one file.
+pub(super) fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
+/// `OPENSCADPATH`, then the user's library folder, then those of an installed OpenSCAD.
+fn library_folders() -> Vec<PathBuf> {
+    let (personal, installed): (_, &[_]) = if cfg!(windows) {
+        ("Documents/OpenSCAD/libraries", &["C:/Program Files/OpenSCAD/libraries"])
+    } else if cfg!(target_os = "macos") {
+        (
+            "Documents/OpenSCAD/libraries",
+            &["/Applications/OpenSCAD.app/Contents/Resources/libraries"],
+        )
+    } else {
+        (
+            ".local/share/OpenSCAD/libraries",
+            &["/usr/local/share/openscad/libraries", "/usr/share/openscad/libraries"],
+        )
+    };
+    let listed = std::env::var_os("OPENSCADPATH").unwrap_or_default();
+    (std::env::split_paths(&listed).filter(|folder| !folder.as_os_str().is_empty()))
+        .chain(std::env::home_dir().map(|home| home.join(personal)))
+        .chain(installed.iter().map(PathBuf::from))
+        .collect()
+}
+
+/// UTF-16 if a byte-order mark says so, else UTF-8 if it is valid, else Windows-1252.
+fn decode(bytes: &[u8]) -> Cow<'_, str> {
+    let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
+        let units: Vec<_> = bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect();
+        Cow::Owned(String::from_utf16_lossy(&units))
+    };
+    match bytes {
+        [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
+        [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
+        [0xEF, 0xBB, 0xBF, rest @ ..] => String::from_utf8_lossy(rest),
+        _ => match str::from_utf8(bytes) {
+            Ok(text) => Cow::Borrowed(text),
+            Err(_) => bytes.iter().map(|&byte| windows_1252(byte)).collect(),
+        },
+    }
+}
+
+/// Windows-1252 is Latin-1 but for the 32 codes from 0x80.
+fn windows_1252(byte: u8) -> char {
+    const FROM_0X80: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8D}Ž\u{8F}\u{90}‘’“”•–—˜™š›œ\u{9D}žŸ";
+    match byte {
+        0x80..0xA0 => FROM_0X80.chars().nth(usize::from(byte - 0x80)).unwrap_or(byte.into()),
+        _ => byte.into(),
+    }
+}
+
+/// Drops a byte-order mark and makes every line end a line feed.
+fn normalise(text: &str) -> String {
+    let text = text.strip_prefix('\u{FEFF}').unwrap_or(text);
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }
+}

@@ -1,0 +1,217 @@
+//! The syntax tree. The parser builds it, and the resolver fills in what each name refers to.
+
+use smallvec::SmallVec;
+
+use crate::lang::functions::BuiltinFunction;
+use crate::lang::modules::BuiltinModule;
+use crate::lang::source::Position;
+use crate::lang::symbol::Symbol;
+use crate::lang::value::{BinaryOperator, Value};
+
+/// An index into the program's functions or its modules.
+pub type DefinitionId = usize;
+
+/// A function or a module.
+#[derive(Default)]
+pub struct Definition<Body> {
+    /// Parameter `i` lives in slot `i` of the call's frame.
+    pub parameters: Box<[Parameter]>,
+    pub body: Body,
+}
+
+pub type Function = Definition<Expression>;
+pub type Module = Definition<Block>;
+
+pub struct Parameter {
+    pub name: Symbol,
+    pub default: Option<Expression>,
+}
+
+pub struct Argument {
+    pub name: Option<Symbol>,
+    pub value: Expression,
+}
+
+/// `name = value`, as a statement or in a `let` or a `for`.
+pub struct Binding {
+    pub name: Symbol,
+    pub position: Position,
+    pub value: Expression,
+    /// Where the value goes in the frame. Special variables have no slot.
+    pub slot: u32,
+    /// Whether the same `let` has bound the name already, so that this binding is ignored.
+    pub is_repeat: bool,
+}
+
+/// A scope: a file, a module's body or a statement's children.
+#[derive(Default)]
+pub struct Block {
+    /// One for each name: the last value given, in the place of the first.
+    pub assignments: Vec<Binding>,
+    pub functions: Vec<(Symbol, DefinitionId)>,
+    pub modules: Vec<(Symbol, DefinitionId)>,
+    pub statements: Vec<Statement>,
+}
+
+pub struct Statement {
+    pub action: Action,
+    pub position: Position,
+    /// `!`: this is the whole scene.
+    pub is_root: bool,
+    /// `%`: this is no part of the solid.
+    pub is_background: bool,
+    pub children: Block,
+}
+
+pub enum Action {
+    Call {
+        name: Symbol,
+        target: Target<BuiltinModule>,
+        arguments: Box<[Argument]>,
+    },
+    If {
+        condition: Expression,
+        otherwise: Option<Box<Block>>,
+    },
+    For(Box<[Binding]>),
+    IntersectionFor(Box<[Binding]>),
+    Let(Box<[Binding]>),
+    /// The old form of `let`, whose values do not see each other.
+    Assign(Box<[Binding]>),
+    Echo(Box<[Argument]>),
+    Assert(Box<[Argument]>),
+}
+
+/// The definition that a call's name refers to.
+pub enum Target<Builtin: 'static> {
+    /// One in a scope whose frame is `hops` out from the caller's.
+    Enclosing {
+        id: DefinitionId,
+        hops: u32,
+    },
+    /// One at the top of a file brought in by `use`.
+    Library {
+        id: DefinitionId,
+        file: u32,
+    },
+    Builtin(&'static Builtin),
+    Unknown,
+}
+
+pub enum Expression {
+    Constant(Value),
+    Variable(Variable),
+    List(Box<[Element]>, Position),
+    Range(Box<RangeLiteral>),
+    Not(Box<Expression>),
+    Negate(Box<Expression>, Position),
+    Binary(BinaryOperator, Box<[Expression; 2]>, Position),
+    And(Box<[Expression; 2]>),
+    Or(Box<[Expression; 2]>),
+    /// The condition, then the two results.
+    Conditional(Box<[Expression; 3]>),
+    Index(Box<[Expression; 2]>),
+    Member(Box<Expression>, Symbol),
+    Call(Box<Call>),
+    Function(DefinitionId),
+    Let(Box<[Binding]>, Box<Expression>),
+    Echo(Box<Aside>),
+    Assert(Box<Aside>),
+}
+
+impl Default for Expression {
+    fn default() -> Self {
+        Self::Constant(Value::Undef)
+    }
+}
+
+pub struct Variable {
+    pub name: Symbol,
+    pub position: Position,
+    /// The slots that may hold the value, innermost first. There can be several because a function
+    /// that is called before its scope has assigned a name sees the outer variable of that name.
+    pub addresses: SmallVec<[Address; 2]>,
+    /// Whether this is the argument of `is_undef`, and so may be unknown without a warning.
+    pub is_probe: bool,
+}
+
+/// A slot of the frame that is `hops` out from the current one.
+#[derive(Clone, Copy)]
+pub struct Address {
+    pub hops: u32,
+    pub slot: u32,
+}
+
+pub struct RangeLiteral {
+    pub begin: Expression,
+    pub step: Option<Expression>,
+    pub end: Expression,
+    pub position: Position,
+}
+
+pub struct Call {
+    /// If this is a name, a variable that holds a function comes before `target`.
+    pub callee: Expression,
+    pub target: Target<BuiltinFunction>,
+    pub arguments: Box<[Argument]>,
+    pub position: Position,
+}
+
+/// `echo(...) result` or `assert(...) result`.
+pub struct Aside {
+    pub arguments: Box<[Argument]>,
+    pub result: Option<Expression>,
+    pub position: Position,
+}
+
+/// What stands between two commas of a list, and yields any number of values.
+pub enum Element {
+    Single(Expression),
+    Each(Box<Element>, Position),
+    For(Box<[Binding]>, Box<Element>),
+    Loop(Box<Loop>),
+    If(Box<Filter>),
+    Let(Box<[Binding]>, Box<Element>),
+}
+
+/// `for (start; condition; next) body`.
+pub struct Loop {
+    pub start: Box<[Binding]>,
+    pub condition: Expression,
+    pub next: Box<[Binding]>,
+    pub body: Element,
+    pub position: Position,
+}
+
+/// `if (condition) then else otherwise`.
+pub struct Filter {
+    pub condition: Expression,
+    pub then: Element,
+    pub otherwise: Option<Element>,
+}
+
+impl Block {
+    /// Whether the block needs a frame as a statement's children. Most assign nothing.
+    pub fn has_frame(&self) -> bool {
+        !self.assignments.is_empty()
+    }
+}
+
+impl RangeLiteral {
+    pub fn is_constant(&self) -> bool {
+        let mut parts = [&self.begin, &self.end].into_iter().chain(&self.step);
+        parts.all(|part| matches!(part, Expression::Constant(_)))
+    }
+}
+
+impl Binding {
+    pub fn new(name: Symbol, position: Position, value: Expression) -> Self {
+        Self { name, position, value, slot: 0, is_repeat: false }
+    }
+
+    /// The named ones of `arguments`.
+    pub fn from_arguments(arguments: Box<[Argument]>, position: Position) -> Box<[Self]> {
+        let named = |argument: Argument| Some(Self::new(argument.name?, position, argument.value));
+        arguments.into_iter().filter_map(named).collect()
+    }
+}

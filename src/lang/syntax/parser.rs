@@ -1,0 +1,183 @@
+//! The recursive-descent parser's state, and the lists that statements and expressions share.
+
+use super::ast::{Argument, Binding, Block, Expression, Parameter};
+use super::token::{Token, Tokens};
+use crate::lang::program::Program;
+use crate::lang::report::{Fallible, Fault, Reporter};
+use crate::lang::source::Position;
+use crate::lang::symbol::Symbol;
+
+pub struct Parser<'a, 'r> {
+    pub(super) program: &'a mut Program,
+    pub(super) reporter: &'a mut Reporter<'r>,
+    pub(super) input: &'a Tokens,
+    next: usize,
+    /// How many constructs are open.
+    depth: usize,
+    /// A bound on the depth of anything parsed so far within the innermost of them.
+    deepest: usize,
+}
+
+impl<'a, 'r> Parser<'a, 'r> {
+    pub fn new(
+        program: &'a mut Program,
+        reporter: &'a mut Reporter<'r>,
+        input: &'a Tokens,
+    ) -> Self {
+        Self { program, reporter, input, next: 0, depth: 0, deepest: 0 }
+    }
+
+    pub fn file(mut self) -> Fallible<Block> {
+        let mut block = Block::default();
+        while self.peek() != Token::End {
+            self.item(&mut block)?;
+        }
+        self.merge_assignments(block)
+    }
+
+    /// `name = expression` and nothing more.
+    pub fn lone_binding(mut self) -> Fallible<Binding> {
+        let binding = self.binding()?;
+        self.eat(Token::Semicolon);
+        self.expect(Token::End)?;
+        Ok(binding)
+    }
+
+    pub(super) fn peek(&self) -> Token {
+        self.input.tokens[self.next]
+    }
+
+    pub(super) fn position(&self) -> Position {
+        self.input.positions[self.next]
+    }
+
+    pub(super) fn advance(&mut self) {
+        self.next = (self.next + 1).min(self.input.tokens.len() - 1);
+    }
+
+    pub(super) fn eat(&mut self, token: Token) -> bool {
+        let found = self.peek() == token;
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    pub(super) fn expect(&mut self, token: Token) -> Fallible<()> {
+        if self.eat(token) { Ok(()) } else { Err(self.expected(token.description())) }
+    }
+
+    pub(super) fn expected(&self, what: &str) -> Fault {
+        let message = match self.peek() {
+            Token::Identifier(name) => {
+                format!("expected {what}, found `{}`", &self.program.symbols[name])
+            }
+            token => format!("expected {what}, found {}", token.description()),
+        };
+        Fault::new(message).at(self.position())
+    }
+
+    pub(super) fn name(&mut self) -> Fallible<Symbol> {
+        let Token::Identifier(name) = self.peek() else {
+            return Err(self.expected("a name"));
+        };
+        self.advance();
+        Ok(name)
+    }
+
+    /// Whether `name =` comes next.
+    pub(super) fn at_binding(&self) -> bool {
+        matches!(self.input.tokens[self.next..], [Token::Identifier(_), Token::Assign, ..])
+    }
+
+    /// Parses something one level down. Every cycle in the grammar passes through here, which
+    /// bounds the stack of the parser and of each later walk over the tree.
+    pub(super) fn nested<T>(
+        &mut self,
+        parse: impl FnOnce(&mut Self) -> Fallible<T>,
+    ) -> Fallible<T> {
+        let before = std::mem::replace(&mut self.deepest, self.depth);
+        self.depth += 1;
+        self.deepen()?;
+        let parsed = parse(self);
+        self.depth -= 1;
+        self.deepest = self.deepest.max(before);
+        parsed
+    }
+
+    /// Notes that what has been parsed sinks a level, as the left operand of `a + b + c` does.
+    pub(super) fn deepen(&mut self) -> Fallible<()> {
+        self.deepest += 1;
+        let most = self.program.limits.nesting;
+        if self.deepest > most {
+            let message = format!("the text is nested more than {most} deep");
+            return Err(Fault::new(message).at(self.position()));
+        }
+        Ok(())
+    }
+
+    /// Parses items up to and including `close`. Spare commas mean nothing.
+    pub(super) fn separated<T>(
+        &mut self,
+        mut items: Vec<T>,
+        close: Token,
+        item: impl Fn(&mut Self) -> Fallible<T>,
+    ) -> Fallible<Box<[T]>> {
+        loop {
+            let mut may_follow = items.is_empty();
+            while self.eat(Token::Comma) {
+                may_follow = true;
+            }
+            if self.eat(close) {
+                return Ok(items.into());
+            }
+            if !may_follow {
+                return Err(self.expected(&format!("`,` or {}", close.description())));
+            }
+            items.push(item(self)?);
+        }
+    }
+
+    pub(super) fn binding(&mut self) -> Fallible<Binding> {
+        let position = self.position();
+        let name = self.name()?;
+        self.expect(Token::Assign)?;
+        Ok(Binding::new(name, position, self.expression()?))
+    }
+
+    /// `(a = 1, b = 2)`.
+    pub(super) fn bindings(&mut self) -> Fallible<Box<[Binding]>> {
+        self.expect(Token::OpenParen)?;
+        self.separated(Vec::new(), Token::CloseParen, Self::binding)
+    }
+
+    /// `(1, b = 2)`.
+    pub(super) fn arguments(&mut self) -> Fallible<Box<[Argument]>> {
+        self.expect(Token::OpenParen)?;
+        self.separated(Vec::new(), Token::CloseParen, |parser| {
+            if !parser.at_binding() {
+                return Ok(Argument { name: None, value: parser.expression()? });
+            }
+            let Binding { name, value, .. } = parser.binding()?;
+            Ok(Argument { name: Some(name), value })
+        })
+    }
+
+    /// `(a, b = 2)`.
+    pub(super) fn parameters(&mut self) -> Fallible<Box<[Parameter]>> {
+        self.expect(Token::OpenParen)?;
+        self.separated(Vec::new(), Token::CloseParen, |parser| {
+            let name = parser.name()?;
+            let default = parser.eat(Token::Assign).then(|| parser.expression()).transpose()?;
+            Ok(Parameter { name, default })
+        })
+    }
+
+    /// `(expression)`.
+    pub(super) fn parenthesised(&mut self) -> Fallible<Expression> {
+        self.expect(Token::OpenParen)?;
+        let inside = self.expression()?;
+        self.expect(Token::CloseParen)?;
+        Ok(inside)
+    }
+}

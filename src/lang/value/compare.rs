@@ -1,0 +1,84 @@
+//! Equality and order.
+//!
+//! Lists share their parts, so one that is small in memory can be vast to walk. Each walk pays.
+
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+use super::Value;
+use crate::lang::limits::Budget;
+use crate::lang::report::{Fallible, Fault};
+
+impl Value {
+    /// `==`.
+    pub fn equals(&self, other: &Self, budget: &mut Budget) -> Fallible<bool> {
+        Ok(match (self, other) {
+            (Self::Undef, Self::Undef) => true,
+            (Self::Bool(a), Self::Bool(b)) => a == b,
+            (Self::Number(a), Self::Number(b)) => a == b,
+            (Self::String(a), Self::String(b)) => {
+                budget.spend(a.len().min(b.len()) / 64)?;
+                **a == **b
+            }
+            (Self::Range(a), Self::Range(b)) => a.key() == b.key(),
+            (Self::Function(a), Self::Function(b)) => Rc::ptr_eq(a, b),
+            (Self::List(a), Self::List(b)) if a.len() == b.len() => {
+                for (a, b) in a.iter().zip(b.iter()) {
+                    budget.descend(1)?;
+                    if !a.equals(b, budget)? {
+                        return Ok(false);
+                    }
+                }
+                true
+            }
+            _ => false,
+        })
+    }
+
+    /// The order of two values of one type. NaN has none.
+    pub fn order(&self, other: &Self, budget: &mut Budget) -> Fallible<Option<Ordering>> {
+        Ok(match (self, other) {
+            (Self::Bool(a), Self::Bool(b)) => a.partial_cmp(b),
+            (Self::Number(a), Self::Number(b)) => a.partial_cmp(b),
+            (Self::String(a), Self::String(b)) => {
+                budget.spend(a.len().min(b.len()) / 64)?;
+                a.as_bytes().partial_cmp(b.as_bytes())
+            }
+            (Self::Range(a), Self::Range(b)) => a.key().partial_cmp(&b.key()),
+            (Self::List(a), Self::List(b)) => {
+                for (a, b) in a.iter().zip(b.iter()) {
+                    budget.descend(1)?;
+                    if let Some(order) = a.order(b, budget)?.filter(|order| order.is_ne()) {
+                        return Ok(Some(order));
+                    }
+                }
+                a.len().partial_cmp(&b.len())
+            }
+            (a, b) => {
+                return Err(Fault::undefined(format!(
+                    "cannot order {} and {}",
+                    a.kind(),
+                    b.kind()
+                )));
+            }
+        })
+    }
+
+    /// Whether a quick look shows that no program could tell the two apart.
+    pub fn is_same(&self, other: &Self) -> bool {
+        const SHORT: usize = 16;
+        let same_number = |a: &Self, b: &Self| {
+            a.number().zip(b.number()).is_some_and(|(a, b)| a.to_bits() == b.to_bits())
+        };
+        match (self, other) {
+            (Self::Undef, Self::Undef) => true,
+            (Self::Bool(a), Self::Bool(b)) => a == b,
+            (Self::String(a), Self::String(b)) => std::ptr::eq(&**a, &**b),
+            (Self::List(a), Self::List(b)) if a.len() == b.len() => {
+                std::ptr::eq(&**a, &**b)
+                    || (a.len() <= SHORT && a.iter().zip(b.iter()).all(|(a, b)| same_number(a, b)))
+            }
+            (a, b) => same_number(a, b),
+        }
+    }
+}

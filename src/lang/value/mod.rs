@@ -1,0 +1,135 @@
+//! Values. They never change, so a copy is a reference count.
+
+mod compare;
+mod frame;
+pub(super) mod heap;
+mod operators;
+mod print;
+mod range;
+
+use std::rc::Rc;
+
+pub(super) use frame::{Closure, Frame, Frames};
+pub(super) use heap::{List, Text};
+pub(super) use operators::BinaryOperator;
+pub(super) use print::Printer;
+pub(super) use range::Range;
+
+#[derive(Clone, Default)]
+pub enum Value {
+    #[default]
+    Undef,
+    Bool(bool),
+    Number(f64),
+    String(Text),
+    List(List),
+    Range(Rc<Range>),
+    Function(Rc<Closure>),
+}
+
+impl Value {
+    #[inline]
+    pub fn is_true(&self) -> bool {
+        match self {
+            Self::Undef => false,
+            Self::Bool(value) => *value,
+            Self::Number(x) => *x != 0.0,
+            Self::String(text) => !text.is_empty(),
+            Self::List(list) => !list.is_empty(),
+            Self::Range(_) | Self::Function(_) => true,
+        }
+    }
+
+    pub fn is_undef(&self) -> bool {
+        matches!(self, Self::Undef)
+    }
+
+    #[inline]
+    pub fn number(&self) -> Option<f64> {
+        if let Self::Number(x) = self { Some(*x) } else { None }
+    }
+
+    pub fn text(&self) -> Option<&str> {
+        if let Self::String(text) = self { Some(text) } else { None }
+    }
+
+    #[inline]
+    pub fn list(&self) -> Option<&[Self]> {
+        if let Self::List(list) = self { Some(list) } else { None }
+    }
+
+    /// The numbers in a list of exactly `N` numbers.
+    pub fn numbers<const N: usize>(&self) -> Option<[f64; N]> {
+        let list: &[Self; N] = self.list()?.try_into().ok()?;
+        let mut numbers = [0.0; N];
+        for (number, value) in numbers.iter_mut().zip(list) {
+            *number = value.number()?;
+        }
+        Some(numbers)
+    }
+
+    /// `self[index]`, which is `undef` wherever it makes no sense.
+    #[inline]
+    pub fn get(&self, index: f64) -> Self {
+        // Indices are truncated towards zero.
+        let Some(index) = (index > -1.0).then_some(index as usize) else {
+            return Self::Undef;
+        };
+        match self {
+            Self::List(list) => list.get(index).cloned(),
+            Self::String(text) => text.character(index).map(Self::from),
+            Self::Range(it) => [it.begin, it.step, it.end].get(index).copied().map(Self::Number),
+            _ => None,
+        }
+        .unwrap_or_default()
+    }
+
+    /// The value's type, as a message names it.
+    pub fn kind(&self) -> &'static str {
+        match self {
+            Self::Undef => "undef",
+            Self::Bool(_) => "a Boolean",
+            Self::Number(_) => "a number",
+            Self::String(_) => "a string",
+            Self::List(_) => "a list",
+            Self::Range(_) => "a range",
+            Self::Function(_) => "a function",
+        }
+    }
+}
+
+impl From<bool> for Value {
+    fn from(value: bool) -> Self {
+        Self::Bool(value)
+    }
+}
+
+impl From<f64> for Value {
+    fn from(value: f64) -> Self {
+        Self::Number(value)
+    }
+}
+
+impl From<usize> for Value {
+    fn from(value: usize) -> Self {
+        Self::Number(value as f64)
+    }
+}
+
+impl From<String> for Value {
+    fn from(text: String) -> Self {
+        Self::String(text.into())
+    }
+}
+
+impl From<char> for Value {
+    fn from(character: char) -> Self {
+        String::from(character).into()
+    }
+}
+
+impl<T: Into<Value>> FromIterator<T> for Value {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
+        Self::List(List::new(items.into_iter().map(Into::into).collect()))
+    }
+}

@@ -1,0 +1,194 @@
+//! Operators on numbers, vectors and matrices.
+
+use std::cmp::Ordering;
+
+use smallvec::{SmallVec, smallvec};
+
+use super::Value;
+use crate::lang::limits::Budget;
+use crate::lang::report::{Fallible, Fault};
+
+/// The steps that making a list counts as, apart from its elements.
+const NEW_LIST: usize = 4;
+
+/// An operator that evaluates both of its operands.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum BinaryOperator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Remainder,
+    Power,
+    Equal,
+    NotEqual,
+    Less,
+    LessEqual,
+    Greater,
+    GreaterEqual,
+}
+
+impl BinaryOperator {
+    pub fn sign(self) -> &'static str {
+        match self {
+            Self::Add => "+",
+            Self::Subtract => "-",
+            Self::Multiply => "*",
+            Self::Divide => "/",
+            Self::Remainder => "%",
+            Self::Power => "^",
+            Self::Equal => "==",
+            Self::NotEqual => "!=",
+            Self::Less => "<",
+            Self::LessEqual => "<=",
+            Self::Greater => ">",
+            Self::GreaterEqual => ">=",
+        }
+    }
+
+    #[inline]
+    pub fn on_numbers(self, a: f64, b: f64) -> Value {
+        match self {
+            Self::Add => (a + b).into(),
+            Self::Subtract => (a - b).into(),
+            Self::Multiply => (a * b).into(),
+            Self::Divide => (a / b).into(),
+            Self::Remainder => (a % b).into(),
+            Self::Power => libm::pow(a, b).into(),
+            Self::Equal => (a == b).into(),
+            Self::NotEqual => (a != b).into(),
+            Self::Less => (a < b).into(),
+            Self::LessEqual => (a <= b).into(),
+            Self::Greater => (a > b).into(),
+            Self::GreaterEqual => (a >= b).into(),
+        }
+    }
+
+    pub fn apply(self, a: &Value, b: &Value, budget: &mut Budget) -> Fallible<Value> {
+        let mut ordered =
+            |test: fn(Ordering) -> bool| Ok(a.order(b, budget)?.is_some_and(test).into());
+        match self {
+            Self::Less => ordered(Ordering::is_lt),
+            Self::LessEqual => ordered(Ordering::is_le),
+            Self::Greater => ordered(Ordering::is_gt),
+            Self::GreaterEqual => ordered(Ordering::is_ge),
+            Self::Equal => Ok(a.equals(b, budget)?.into()),
+            Self::NotEqual => Ok((!a.equals(b, budget)?).into()),
+            _ => match (self, a, b) {
+                (Self::Multiply, Value::List(a), Value::List(b)) => product(a, b, budget),
+                _ => match self.elementwise(a, b, budget)? {
+                    Value::Undef => Err(Fault::undefined(format!(
+                        "`{}` is not defined for {} and {}",
+                        self.sign(),
+                        a.kind(),
+                        b.kind()
+                    ))),
+                    result => Ok(result),
+                },
+            },
+        }
+    }
+
+    /// Arithmetic that reaches into lists. An element that does not fit is `undef`, silently.
+    fn elementwise(self, a: &Value, b: &Value, budget: &mut Budget) -> Fallible<Value> {
+        use Value::{List, Number};
+        match (self, a, b) {
+            (_, Number(a), Number(b)) => Ok(self.on_numbers(*a, *b)),
+            (Self::Add | Self::Subtract, List(a), List(b)) => {
+                map(a.iter().zip(b.iter()), budget, |(a, b), budget| self.elementwise(a, b, budget))
+            }
+            (Self::Multiply | Self::Divide, List(a), Number(_)) => {
+                map(a.iter(), budget, |a, budget| self.elementwise(a, b, budget))
+            }
+            (Self::Multiply | Self::Divide, Number(_), List(b)) => {
+                map(b.iter(), budget, |b, budget| self.elementwise(a, b, budget))
+            }
+            _ => Ok(Value::Undef),
+        }
+    }
+}
+
+impl Value {
+    /// `-self`.
+    pub fn negated(&self, budget: &mut Budget) -> Fallible<Self> {
+        match BinaryOperator::Multiply.elementwise(self, &Self::Number(-1.0), budget)? {
+            Self::Undef => Err(Fault::undefined(format!("`-` is not defined for {}", self.kind()))),
+            result => Ok(result),
+        }
+    }
+}
+
+/// The list of `operation`'s results. It never stops early, so that it is allocated just once.
+fn map<T>(
+    items: impl ExactSizeIterator<Item = T>,
+    budget: &mut Budget,
+    mut operation: impl FnMut(T, &mut Budget) -> Fallible<Value>,
+) -> Fallible<Value> {
+    budget.descend(NEW_LIST + items.len())?;
+    let mut fault = None;
+    let results = items.map(|item| match fault {
+        Some(_) => Value::Undef,
+        None => operation(item, budget).map_err(|it| fault = Some(it)).unwrap_or_default(),
+    });
+    let list = results.collect();
+    fault.map_or(Ok(list), Err)
+}
+
+/// The product of linear algebra, in which a vector is a row on the left and a column on the right.
+fn product(a: &[Value], b: &[Value], budget: &mut Budget) -> Fallible<Value> {
+    let row_times_b = |row: &[Value], budget: &mut Budget| {
+        if row.len() != b.len() {
+            let (left, right) = (row.len(), b.len());
+            return Err(Fault::undefined(format!(
+                "`*` needs equal lengths, not {left} and {right}"
+            )));
+        }
+        match b.first() {
+            Some(Value::List(first)) => row_times_matrix(row, b, first.len(), budget),
+            Some(_) => dot(row, b, budget),
+            None => Err(Fault::undefined("`*` is not defined for empty lists")),
+        }
+    };
+    match a.first() {
+        Some(Value::List(_)) => {
+            map(a.iter(), budget, |row, budget| row_times_b(row.list().ok_or_else(ragged)?, budget))
+        }
+        _ => row_times_b(a, budget),
+    }
+}
+
+fn dot(a: &[Value], b: &[Value], budget: &mut Budget) -> Fallible<Value> {
+    budget.spend(a.len())?;
+    let mut sum = 0.0;
+    for (a, b) in a.iter().zip(b) {
+        sum += entry(a)? * entry(b)?;
+    }
+    Ok(sum.into())
+}
+
+fn row_times_matrix(
+    row: &[Value],
+    matrix: &[Value],
+    width: usize,
+    budget: &mut Budget,
+) -> Fallible<Value> {
+    budget.spend(NEW_LIST + row.len().saturating_mul(1 + width / 4))?;
+    let mut sums: SmallVec<[f64; 4]> = smallvec![0.0; width];
+    for (weight, line) in row.iter().zip(matrix) {
+        let weight = entry(weight)?;
+        let line = line.list().filter(|line| line.len() == width).ok_or_else(ragged)?;
+        for (sum, value) in sums.iter_mut().zip(line) {
+            *sum += weight * entry(value)?;
+        }
+    }
+    Ok(sums.iter().copied().collect())
+}
+
+#[inline]
+fn entry(value: &Value) -> Fallible<f64> {
+    value.number().ok_or_else(|| Fault::undefined("`*` needs vectors and matrices of numbers"))
+}
+
+fn ragged() -> Fault {
+    Fault::undefined("`*` needs a matrix whose rows are lists of one length")
+}
