@@ -21,6 +21,7 @@ mod deform;
 mod error;
 mod formats;
 mod geometry;
+mod lang;
 mod model;
 mod raycast;
 mod render;
@@ -33,5 +34,6 @@ pub use image;
 
 pub use deform::Lattice;
 pub use error::{Error, Location, Result, Warning};
+pub use lang::{Loader, Message};
 pub use model::{Camera, Color, Projection, Scene, Shading, Solid, View};
 pub use render::{Engine, Picture, RenderOptions, Stats, render};

@@ -18,14 +18,21 @@ fn scenes_match_their_goldens() {
     options.size = [512, 384];
     let scenes = files_under(&root.join("scenes"));
     for path in &scenes {
-        let golden = root.join("golden").join(path.strip_prefix(root.join("scenes")).unwrap()).with_extension("png");
+        let golden = root
+            .join("golden")
+            .join(path.strip_prefix(root.join("scenes")).unwrap())
+            .with_extension("png");
         let picture = render(&Scene::load(path).unwrap(), &options).unwrap();
         assert!(picture.warnings().is_empty(), "{:?}", picture.warnings());
         if std::env::var_os("UPDATE_GOLDEN").is_some() {
             std::fs::create_dir_all(golden.parent().unwrap()).unwrap();
             picture.save(&golden).unwrap();
         }
-        assert!(*picture.image() == scanform::image::open(&golden).unwrap().to_rgba8(), "{} has changed", path.display());
+        assert!(
+            *picture.image() == scanform::image::open(&golden).unwrap().to_rgba8(),
+            "{} has changed",
+            path.display()
+        );
     }
     assert_eq!(scenes.len(), files_under(&root.join("golden")).len());
 }

@@ -1,7 +1,7 @@
 //! The flags of every command that draws.
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::Args;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use scanform::{Camera, Color, Engine, Projection, RenderOptions, Shading, View};
 
 use super::Failure;
@@ -15,7 +15,8 @@ const VIEWS: &[(&str, View)] = &[
     ("top", View::Top),
     ("bottom", View::Bottom),
 ];
-const PROJECTIONS: &[(&str, Projection)] = &[("perspective", Projection::Perspective), ("ortho", Projection::Orthographic)];
+const PROJECTIONS: &[(&str, Projection)] =
+    &[("perspective", Projection::Perspective), ("ortho", Projection::Orthographic)];
 const SHADINGS: &[(&str, Shading)] = &[("smooth", Shading::Smooth), ("flat", Shading::Flat)];
 const ENGINES: &[(&str, Engine)] = &[("scanline", Engine::ScanLine), ("raycast", Engine::RayCast)];
 
@@ -111,7 +112,11 @@ fn camera(text: &str) -> Result<Camera, String> {
     let camera = match numbers(text)?[..] {
         [a, b, c, x, y, z] => Camera::look_at([a, b, c], [x, y, z]),
         [x, y, z, a, b, c, distance] => Camera::orbit([x, y, z], [a, b, c], distance),
-        _ => return Err("expected 6 numbers (eye, target) or 7 (translation, rotation, distance)".into()),
+        _ => {
+            return Err(
+                "expected 6 numbers (eye, target) or 7 (translation, rotation, distance)".into()
+            );
+        }
     };
     camera.map_err(|error| error.to_string())
 }

@@ -52,18 +52,21 @@ impl Arguments {
         match &self.output {
             None => Ok(name),
             Some(file) if self.models.len() == 1 && !file.is_dir() => Ok(file.clone()),
-            Some(folder) => std::fs::create_dir_all(folder)
-                .map(|()| folder.join(name))
-                .map_err(|error| Failure::Input(format!("cannot make {}: {error}", folder.display()))),
+            Some(folder) => {
+                std::fs::create_dir_all(folder).map(|()| folder.join(name)).map_err(|error| {
+                    Failure::Input(format!("cannot make {}: {error}", folder.display()))
+                })
+            }
         }
     }
 
     fn draw(&self, model: &Path, options: &RenderOptions) -> Result<(), Failure> {
         let scene = self.model.loader().load(model)?;
-        let picture = scanform::render(&scene, options).map_err(|error| match error.location() {
-            Some(_) => error.into(),
-            None => Failure::Input(format!("{}: {error}", model.display())),
-        })?;
+        let picture =
+            scanform::render(&scene, options).map_err(|error| match error.location() {
+                Some(_) => error.into(),
+                None => Failure::Input(format!("{}: {error}", model.display())),
+            })?;
         picture.warnings().iter().for_each(warn);
         if let Some(path) = &self.depth {
             picture.save_depths(path)?;

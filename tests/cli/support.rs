@@ -44,7 +44,10 @@ impl Sandbox {
 
     pub fn run(&self, arguments: &str) -> Outcome {
         let output = self.command(arguments).output().unwrap();
-        Outcome { status: output.status.code().unwrap(), errors: String::from_utf8_lossy(&output.stderr).into() }
+        Outcome {
+            status: output.status.code().unwrap(),
+            errors: String::from_utf8_lossy(&output.stderr).into(),
+        }
     }
 
     #[track_caller]
@@ -58,7 +61,12 @@ impl Sandbox {
     #[track_caller]
     pub fn fail(&self, arguments: &str, message: &str) -> Outcome {
         let outcome = self.run(arguments);
-        assert!(outcome.status == 1 && outcome.errors.contains(message), "{}: {}", outcome.status, outcome.errors);
+        assert!(
+            outcome.status == 1 && outcome.errors.contains(message),
+            "{}: {}",
+            outcome.status,
+            outcome.errors
+        );
         outcome
     }
 }

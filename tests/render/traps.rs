@@ -18,7 +18,11 @@ fn pixels(scene: &Scene, eye: [f64; 3], target: [f64; 3]) -> [Picture; 2] {
 fn assert_depth(scene: &Scene, eye: [f64; 3], target: [f64; 3], expected: f64) {
     for picture in pixels(scene, eye, target) {
         let found = picture.depths().unwrap();
-        assert_eq!(mismatches(found, &[expected as f32], 1e-3), 0, "{found:?} should be {expected}");
+        assert_eq!(
+            mismatches(found, &[expected as f32], 1e-3),
+            0,
+            "{found:?} should be {expected}"
+        );
     }
 }
 
@@ -35,9 +39,14 @@ const THROUGH: f64 = f64::NEG_INFINITY;
 fn assert_same_solid(a: &str, b: &str, allowed: usize) {
     for eye in [[60.0, -80.0, 50.0], [-70.0, 50.0, -60.0], [1.0, -110.0, 3.0]] {
         for engine in ENGINES {
-            let [a, b] = [a, b].map(|source| draw(&scene(source), &looking(eye, [0.0; 3], 200), engine));
+            let [a, b] =
+                [a, b].map(|source| draw(&scene(source), &looking(eye, [0.0; 3], 200), engine));
             let wrong = mismatches(a.depths().unwrap(), b.depths().unwrap(), 0.5);
-            assert!(covered(&b) > 1000 && wrong * 10_000 <= allowed * covered(&b), "{wrong} of {}", covered(&b));
+            assert!(
+                covered(&b) > 1000 && wrong * 10_000 <= allowed * covered(&b),
+                "{wrong} of {}",
+                covered(&b)
+            );
         }
     }
 }
@@ -94,7 +103,12 @@ fn reflected_cutters_cut() {
 fn a_sliver_shows_before_a_wall() {
     // Slabs 1 thick at ±12°: the nearer face of their common part is y = |x| tan 12° − ½ sec 12°.
     let angle = 12.0_f64.to_radians();
-    assert_depth(&case("sliver-before-wall"), [1.0, -50.0, 0.0], [1.0, 0.0, 0.0], 50.0 + angle.tan() - 0.5 / angle.cos());
+    assert_depth(
+        &case("sliver-before-wall"),
+        [1.0, -50.0, 0.0],
+        [1.0, 0.0, 0.0],
+        50.0 + angle.tan() - 0.5 / angle.cos(),
+    );
 }
 
 #[test]
@@ -120,10 +134,17 @@ fn a_cut_face_has_the_cutters_colour_or_else_the_bodys() {
             (0..3).max_by_key(|&channel| pixel[channel]).unwrap()
         })
     };
-    let body = r#"union() { color("blue") cube(10); color("lime") translate([10, 0, 0]) cube(10); }"#;
+    let body =
+        r#"union() { color("blue") cube(10); color("lime") translate([10, 0, 0]) cube(10); }"#;
     let cutter = "translate([0, 0, 5]) cube(30);";
-    let (plain, red) = (format!("difference() {{ {body} {cutter} }}"), format!(r#"difference() {{ {body} color("red") {cutter} }}"#));
-    assert_eq!([dominant(&plain, 5.0), dominant(&plain, 15.0), dominant(&red, 5.0)], [[2; 2], [1; 2], [0; 2]]);
+    let (plain, red) = (
+        format!("difference() {{ {body} {cutter} }}"),
+        format!(r#"difference() {{ {body} color("red") {cutter} }}"#),
+    );
+    assert_eq!(
+        [dominant(&plain, 5.0), dominant(&plain, 15.0), dominant(&red, 5.0)],
+        [[2; 2], [1; 2], [0; 2]]
+    );
 }
 
 #[test]
@@ -157,19 +178,31 @@ fn rise(x: f64) -> f64 {
 #[test]
 fn shared_deformed_faces_leave_no_skin() {
     let through = format!("{ARCH} difference() {{ {SLAB} cylinder(h = 9, r = 5); }}");
-    assert_same_solid(&format!("{ARCH} difference() {{ {SLAB} cylinder(h = 4, r = 5); }}"), &through, 0);
-    assert_same_solid(&format!("difference() {{ {ARCH} {SLAB} {ARCH} cylinder(h = 4, r = 5); }}"), &through, 0);
+    assert_same_solid(
+        &format!("{ARCH} difference() {{ {SLAB} cylinder(h = 4, r = 5); }}"),
+        &through,
+        0,
+    );
+    assert_same_solid(
+        &format!("difference() {{ {ARCH} {SLAB} {ARCH} cylinder(h = 4, r = 5); }}"),
+        &through,
+        0,
+    );
 }
 
 #[test]
 fn a_deformed_skin_thinner_than_a_pixel_survives() {
-    let hollow = format!("{ARCH} difference() {{ {SLAB} translate([0, 0, 0.001]) cylinder(h = 3.998, r = 5); }}");
+    let hollow = format!(
+        "{ARCH} difference() {{ {SLAB} translate([0, 0, 0.001]) cylinder(h = 3.998, r = 5); }}"
+    );
     assert_same_solid(&hollow, &format!("{ARCH} {{ {SLAB} cube(1); }}"), 0);
 }
 
 #[test]
 fn a_cutter_that_leaves_the_lattice_cuts_only_where_it_was() {
-    let slotted = scene(&format!("{ARCH} difference() {{ {SLAB} translate([2, -5e4, 3]) cube([6, 1e5, 1e5]); }}"));
+    let slotted = scene(&format!(
+        "{ARCH} difference() {{ {SLAB} translate([2, -5e4, 3]) cube([6, 1e5, 1e5]); }}"
+    ));
     let mut options = looking([0.0, 0.0, 100.0], [0.0; 3], 400);
     options.projection = Projection::Orthographic;
     let pixel = 200.0 * 11.25_f64.to_radians().tan() / 400.0;
@@ -187,10 +220,15 @@ fn a_cutter_that_leaves_the_lattice_cuts_only_where_it_was() {
 
 #[test]
 fn place_and_scale_do_not_matter() {
-    let model = "difference() { cube(10, center = true); cylinder(h = 5, r = 3); rotate(30) cube(5); }";
+    let model =
+        "difference() { cube(10, center = true); cylinder(h = 5, r = 3); rotate(30) cube(5); }";
     let picture = |offset: f64, scale: f64| {
         let options = looking([20.0, -25.0, 30.0].map(|x| x * scale + offset), [offset; 3], 128);
-        draw(&scene(&format!("translate([{offset}, {offset}, {offset}]) scale({scale}) {model}")), &options, ENGINES[0])
+        draw(
+            &scene(&format!("translate([{offset}, {offset}, {offset}]) scale({scale}) {model}")),
+            &options,
+            ENGINES[0],
+        )
     };
     for (offset, scale) in [(1e6, 1.0), (0.0, 1e-7), (0.0, 1e9)] {
         assert_eq!(color_mismatches(&picture(0.0, 1.0), &picture(offset, scale), 1), 0);
