@@ -12,7 +12,7 @@ const BAND_HEIGHT: u32 = 16;
 
 /// Samples lie this far off their places, in pixels. Models of round numbers seen squarely would
 /// otherwise put edges exactly on samples, where rounding can tell two coincident edges apart.
-const NUDGE: [f64; 2] = [0.737_3e-5, 0.414_2e-5];
+const NUDGE: [f64; 2] = [0.737_3e-6, 0.414_2e-6];
 
 /// A regular grid of samples over a picture. In its coordinates the samples are at whole numbers.
 #[derive(Clone, Debug)]

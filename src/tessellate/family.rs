@@ -85,8 +85,11 @@ pub(super) fn families(members: Vec<Member<'_>>) -> Vec<Vec<Member<'_>>> {
     }
     let mut families: Vec<_> = families.into_iter().flat_map(split_by_size).collect();
     for family in &mut families {
-        let first = family[0].placement;
-        family[1..].iter_mut().for_each(|member| member.align_with(&first));
+        let first = family
+            .iter()
+            .min_by_key(|member| member.leaf)
+            .map_or(Affine::IDENTITY, |m| m.placement);
+        family.iter_mut().filter(|m| m.placement != first).for_each(|m| m.align_with(&first));
     }
     families
 }

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use scanform::{Color, Engine, Picture, Projection, RenderOptions, View, render};
 
-use crate::support::{ENGINES, draw, looking, scene};
+use crate::support::{ENGINES, draw, looking, scene, seen_points};
 
 /// The share of the picture that is clear on its left, right, top and bottom.
 fn margins(picture: &Picture) -> [f64; 4] {
@@ -116,14 +116,16 @@ fn edges_are_averaged_in_linear_light() {
 fn the_three_faces_of_a_cube_differ_and_none_is_dark() {
     let cube = scene("cube(10, center = true);");
     for eye in [[30.0, -30.0, 30.0], [18.0, -39.0, 30.0], [-30.0, 30.0, -30.0]] {
-        let picture = draw(&cube, &looking(eye, [0.0; 3], 100), Engine::ScanLine);
-        let mut reds = [(50, 30), (50, 70), (25, 50), (80, 50)]
-            .map(|(x, y)| picture.image().get_pixel(x, y)[0]);
+        let options = looking(eye, [0.0; 3], 100);
+        let picture = draw(&cube, &options, Engine::ScanLine);
+        let mut reds = [0, 1, 2].map(|axis| {
+            let pixels = seen_points(&picture, &options).zip(picture.image().pixels());
+            let on_face = pixels.filter(|(point, _)| point.is_some_and(|p| p.iamax() == axis));
+            let reds: Vec<usize> = on_face.map(|(_, pixel)| pixel[0].into()).collect();
+            reds.iter().sum::<usize>() / reds.len()
+        });
         reds.sort_unstable();
-        assert!(
-            reds[0] > 100 && reds.windows(2).filter(|pair| pair[1] - pair[0] > 20).count() >= 2,
-            "{reds:?}"
-        );
+        assert!(reds[0] > 100 && reds.windows(2).all(|pair| pair[1] - pair[0] > 20), "{reds:?}");
     }
 }
 

@@ -54,3 +54,14 @@ pub fn color_mismatches(a: &Picture, b: &Picture, tolerance: u8) -> usize {
 pub fn scene(source: &str) -> Scene {
     scanform::Loader::new().strict(true).load_source("test.scene", source).unwrap()
 }
+
+/// The point of the solid at each pixel of a picture from [`looking`].
+pub fn seen_points(
+    picture: &Picture,
+    options: &RenderOptions,
+) -> impl Iterator<Item = Option<Vec3>> {
+    let point = |((eye, step), &depth): ((Vec3, Vec3), &f32)| {
+        depth.is_finite().then(|| eye + step * f64::from(depth))
+    };
+    rays(options).zip(picture.depths().unwrap()).map(point)
+}

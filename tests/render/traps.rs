@@ -3,7 +3,9 @@
 
 use scanform::{Picture, Projection, Scene};
 
-use crate::support::{ENGINES, color_mismatches, covered, draw, looking, mismatches, scene};
+use crate::support::{
+    ENGINES, Vec3, color_mismatches, covered, draw, looking, mismatches, scene, seen_points,
+};
 
 fn case(name: &str) -> Scene {
     Scene::load(format!("{}/scenes/cases/{name}.scad", env!("CARGO_MANIFEST_DIR"))).unwrap()
@@ -34,19 +36,15 @@ fn assert_height(scene: &Scene, [x, y]: [f64; 2], expected: f64) {
 
 const THROUGH: f64 = f64::NEG_INFINITY;
 
-/// Two ways to write one solid look alike from all round, but for `allowed` pixels in 10,000.
+/// Two ways to write one solid look alike from all round.
 #[track_caller]
-fn assert_same_solid(a: &str, b: &str, allowed: usize) {
+fn assert_same_solid(a: &str, b: &str) {
     for eye in [[60.0, -80.0, 50.0], [-70.0, 50.0, -60.0], [1.0, -110.0, 3.0]] {
         for engine in ENGINES {
             let [a, b] =
                 [a, b].map(|source| draw(&scene(source), &looking(eye, [0.0; 3], 200), engine));
             let wrong = mismatches(a.depths().unwrap(), b.depths().unwrap(), 0.5);
-            assert!(
-                covered(&b) > 1000 && wrong * 10_000 <= allowed * covered(&b),
-                "{wrong} of {}",
-                covered(&b)
-            );
+            assert!(covered(&b) > 1000 && wrong == 0, "{wrong} of {}", covered(&b));
         }
     }
 }
@@ -149,20 +147,28 @@ fn a_cut_face_has_the_cutters_colour_or_else_the_bodys() {
 
 #[test]
 fn shared_curved_faces_leave_no_skin() {
-    assert_same_solid(
+    let nothing_where = |source: &str, removed: fn(Vec3) -> bool| {
+        for eye in [[60.0, -80.0, 50.0], [70.0, 50.0, 60.0], [1.0, -110.0, 3.0]] {
+            let options = looking(eye, [0.0; 3], 300);
+            for picture in ENGINES.map(|engine| draw(&scene(source), &options, engine)) {
+                assert!(
+                    covered(&picture) > 5000
+                        && !seen_points(&picture, &options).flatten().any(removed)
+                );
+            }
+        }
+    };
+    nothing_where(
         "difference() { cylinder(h = 20, r = 9); translate([0, 0, 20]) rotate([180, 0, 17]) cylinder(h = 12, r = 9); }",
-        "cylinder(h = 8, r = 9);",
-        0,
+        |p| p.z > 8.001,
     );
-    assert_same_solid(
+    nothing_where(
         "difference() { cylinder(h = 20, r1 = 15, r2 = 5); translate([0, 0, 10]) rotate(40) cylinder(h = 20, r1 = 10, r2 = 0); }",
-        "cylinder(h = 10, r1 = 15, r2 = 10);",
-        5,
+        |p| p.z > 10.001,
     );
-    assert_same_solid(
+    nothing_where(
         "difference() { sphere(14); intersection() { rotate([10, 20, 30]) sphere(14); cube(20); } }",
-        "difference() { sphere(14); cube(20); }",
-        0,
+        |p| p.min() > 0.001,
     );
 }
 
@@ -181,12 +187,10 @@ fn shared_deformed_faces_leave_no_skin() {
     assert_same_solid(
         &format!("{ARCH} difference() {{ {SLAB} cylinder(h = 4, r = 5); }}"),
         &through,
-        0,
     );
     assert_same_solid(
         &format!("difference() {{ {ARCH} {SLAB} {ARCH} cylinder(h = 4, r = 5); }}"),
         &through,
-        0,
     );
 }
 
@@ -195,7 +199,7 @@ fn a_deformed_skin_thinner_than_a_pixel_survives() {
     let hollow = format!(
         "{ARCH} difference() {{ {SLAB} translate([0, 0, 0.001]) cylinder(h = 3.998, r = 5); }}"
     );
-    assert_same_solid(&hollow, &format!("{ARCH} {{ {SLAB} cube(1); }}"), 0);
+    assert_same_solid(&hollow, &format!("{ARCH} {{ {SLAB} cube(1); }}"));
 }
 
 #[test]
