@@ -134,7 +134,7 @@ fn library_folders() -> Vec<PathBuf> {
         .collect()
 }
 
-/// UTF-16 if a byte-order mark says so, else UTF-8 if it is valid, else Windows-1252.
+/// UTF-16 if a byte-order mark says so, else UTF-8, and Windows-1252 where that is not valid.
 fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let utf16 = |bytes: &[u8], unit: fn([u8; 2]) -> u16| {
         let units: Vec<_> = bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]])).collect();
@@ -143,12 +143,18 @@ fn decode(bytes: &[u8]) -> Cow<'_, str> {
     match bytes {
         [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [0xEF, 0xBB, 0xBF, rest @ ..] => String::from_utf8_lossy(rest),
-        _ => match str::from_utf8(bytes) {
-            Ok(text) => Cow::Borrowed(text),
-            Err(_) => bytes.iter().map(|&byte| windows_1252(byte)).collect(),
-        },
+        _ => str::from_utf8(bytes).map_or_else(|_| Cow::Owned(mixed(bytes)), Cow::Borrowed),
     }
+}
+
+/// Files that have passed through several editors can have both encodings.
+fn mixed(bytes: &[u8]) -> String {
+    let mut text = String::new();
+    for chunk in bytes.utf8_chunks() {
+        text += chunk.valid();
+        text.extend(chunk.invalid().iter().copied().map(windows_1252));
+    }
+    text
 }
 
 /// Windows-1252 is Latin-1 but for the 32 codes from 0x80.

@@ -93,7 +93,7 @@ impl<'a> Evaluator<'a> {
     #[inline]
     fn begin(&mut self, call: &'a Call, frame: &Rc<Frame>) -> Fallible<Outcome<'a>> {
         let held = match &call.callee {
-            Expression::Variable(variable) => self.function_in(variable, frame),
+            Expression::Variable(variable) => function_in(variable, frame),
             callee => Some(self.evaluate(callee, frame)?),
         };
         let (id, home) = match (held, &call.target) {
@@ -124,19 +124,6 @@ impl<'a> Evaluator<'a> {
         Ok(Outcome::Body(&function.body, frame))
     }
 
-    /// The innermost function that a variable of this name holds.
-    #[inline]
-    fn function_in(&mut self, variable: &Variable, frame: &Rc<Frame>) -> Option<Value> {
-        let is_function = |value: &Value| matches!(value, Value::Function(_));
-        if variable.name.is_special() {
-            return Some(self.special(variable.name)).filter(is_function);
-        }
-        variable.addresses.iter().find_map(|address| {
-            let slots = frame.outer(address.hops).slots();
-            slots.get(address.slot as usize).filter(|value| is_function(value)).cloned()
-        })
-    }
-
     /// Built-in functions take their arguments in order, whatever their names.
     fn call_builtin(
         &mut self,
@@ -164,4 +151,13 @@ impl<'a> Evaluator<'a> {
         };
         self.warn(call.position, text).map(|()| Value::Undef)
     }
+}
+
+/// The innermost function that a variable of this name holds. OpenSCAD calls no `$` variable.
+#[inline]
+fn function_in(variable: &Variable, frame: &Rc<Frame>) -> Option<Value> {
+    variable.addresses.iter().find_map(|address| {
+        let slots = frame.outer(address.hops).slots();
+        slots.get(address.slot as usize).filter(|it| matches!(it, Value::Function(_))).cloned()
+    })
 }

@@ -46,7 +46,9 @@ fn log(arguments: &[Value]) -> Fallible<Value> {
 }
 
 fn tan_degrees(angle: f64) -> f64 {
-    sin_degrees(angle) / cos_degrees(angle)
+    let (sin, cos) = (sin_degrees(angle), cos_degrees(angle));
+    // At 30° the quotient is one rounding away from `sqrt(3) / 3`, which models compare it with.
+    if sin.abs() == 0.5 { (3.0_f64.sqrt() / 3.0).copysign(sin * cos) } else { sin / cos }
 }
 
 /// An inverse that gives back a whole number of degrees exactly, so that `asin(sin(17)) == 17`.

@@ -3,7 +3,7 @@
 use rand_mt::Mt;
 
 use super::{BuiltinFunction, Context, function, number};
-use crate::lang::report::{Fallible, Fault};
+use crate::lang::report::Fallible;
 use crate::lang::value::Value;
 
 /// The steps that seeding a generator counts as.
@@ -26,11 +26,9 @@ impl Twister {
 
 /// `rands(min, max, count, seed)`.
 fn rands(context: &mut Context, arguments: &[Value]) -> Fallible<Value> {
-    let [a, b, count] = [number(&arguments[0])?, number(&arguments[1])?, number(&arguments[2])?];
-    if ![a, b, count].iter().all(|x| x.is_finite()) {
-        return Err(Fault::undefined("needs finite bounds and a finite count"));
-    }
-    let count = count.abs() as usize;
+    let a = finite_or(context, &arguments[0], f64::MIN / 2.0)?;
+    let b = finite_or(context, &arguments[1], f64::MAX / 2.0)?;
+    let count = finite_or(context, &arguments[2], 1.0)?.abs() as usize;
     context.evaluator.budget.check_length(count)?;
     let seed = arguments.get(3).map(number).transpose()?;
     context.spend(2 * count + seed.map_or(0, |_| SEEDING))?;
@@ -38,6 +36,15 @@ fn rands(context: &mut Context, arguments: &[Value]) -> Fallible<Value> {
     let twister = seeded.as_mut().unwrap_or_else(|| context.evaluator.random());
     let (min, max) = (a.min(b), a.max(b));
     Ok((0..count).map(|_| twister.fraction() * (max - min) + min).collect())
+}
+
+fn finite_or(context: &mut Context, value: &Value, fallback: f64) -> Fallible<f64> {
+    let x = number(value)?;
+    if x.is_finite() {
+        return Ok(x);
+    }
+    let text = "`rands` needs finite bounds and a finite count";
+    context.evaluator.warn(context.position, text).map(|()| fallback)
 }
 
 /// A seed as 32 bits: the number, read as an exact fraction, modulo the prime 2³¹ − 1.

@@ -106,11 +106,12 @@ fn skip_blanks(mut text: &str) -> &str {
                 Some((_, rest)) => rest,
                 None => return text,
             },
-            [0x80..=0xFF, ..] => match text.strip_prefix(|c: char| c.is_whitespace() || c == '\u{FEFF}')
-            {
-                Some(rest) => rest,
-                None => return text,
-            },
+            [0x80..=0xFF, ..] => {
+                match text.strip_prefix(|c: char| c.is_whitespace() || c == '\u{FEFF}') {
+                    Some(rest) => rest,
+                    None => return text,
+                }
+            }
             _ => return text,
         };
     }

@@ -148,7 +148,15 @@ impl<'a, 'r> Parser<'a, 'r> {
     /// `(a = 1, b = 2)`.
     pub(super) fn bindings(&mut self) -> Fallible<Box<[Binding]>> {
         self.expect(Token::OpenParen)?;
-        self.separated(Vec::new(), Token::CloseParen, Self::binding)
+        let bindings = self.separated(Vec::new(), Token::CloseParen, |parser| {
+            if parser.at_binding() {
+                return parser.binding().map(Some);
+            }
+            let (position, text) = (parser.position(), "a value without a name is ignored here");
+            parser.expression()?;
+            parser.reporter.warn(&parser.program.sources, position, text.into()).map(|()| None)
+        })?;
+        Ok(bindings.into_iter().flatten().collect())
     }
 
     /// `(1, b = 2)`.

@@ -128,11 +128,10 @@ impl Parser<'_, '_> {
                 arguments: self.arguments()?,
             });
         }
-        let position = self.position();
         Ok(if self.eat(Token::If) {
             Action::If { condition: self.parenthesised()?, otherwise: None }
         } else if self.eat(Token::For) {
-            Action::For(Binding::from_arguments(self.arguments()?, position))
+            Action::For(self.bindings()?)
         } else if self.eat(Token::Let) {
             Action::Let(self.bindings()?)
         } else if self.eat(Token::Echo) {
