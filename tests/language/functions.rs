@@ -9,6 +9,7 @@ fn mathematics() {
         ("sqrt(16), pow(2, 10), exp(1), ln(1), log(1000), log(2, 8)", "4, 1024, 2.71828, 0, 3, 3"),
         ("sin(30) == 0.5, cos(90) == 0, tan(45) == 1, tan(90)", "true, true, true, inf"),
         ("asin(sin(17)) == 17, acos(0.5) == 60, atan2(-1, -1), PI", "true, true, -135, 3.14159"),
+        ("1 / tan(180), tan(30) == sqrt(3) / 3, atan2(sin(180), -1)", "-inf, true, -180"),
         (r#"sin("a"), pow(2)"#, "undef, undef"),
     ]);
 }

@@ -1,4 +1,7 @@
 //! Functions of numbers. Angles are in degrees.
+//!
+//! Libraries assert on results that hang on the last bit, so these round as OpenSCAD's do: an
+//! angle is first brought into one positive period, and the well-known values are exact.
 
 use super::{BuiltinFunction, function, number};
 use crate::geometry::{cos_degrees, sin_degrees};
@@ -18,12 +21,12 @@ pub const FUNCTIONS: &[BuiltinFunction] = &[
     function("exp", 1..=1, |_, it| unary(it, libm::exp)),
     function("ln", 1..=1, |_, it| unary(it, libm::log)),
     function("log", 1..=2, |_, it| log(it)),
-    function("sin", 1..=1, |_, it| unary(it, sin_degrees)),
-    function("cos", 1..=1, |_, it| unary(it, cos_degrees)),
-    function("tan", 1..=1, |_, it| unary(it, tan_degrees)),
-    function("asin", 1..=1, |_, it| unary(it, |x| inverse(x, libm::asin, sin_degrees))),
-    function("acos", 1..=1, |_, it| unary(it, |x| inverse(x, libm::acos, cos_degrees))),
-    function("atan", 1..=1, |_, it| unary(it, |x| inverse(x, libm::atan, tan_degrees))),
+    function("sin", 1..=1, |_, it| unary(it, sine)),
+    function("cos", 1..=1, |_, it| unary(it, cosine)),
+    function("tan", 1..=1, |_, it| unary(it, tangent)),
+    function("asin", 1..=1, |_, it| unary(it, |x| inverse(x, libm::asin, sine))),
+    function("acos", 1..=1, |_, it| unary(it, |x| inverse(x, libm::acos, cosine))),
+    function("atan", 1..=1, |_, it| unary(it, |x| inverse(x, libm::atan, tangent))),
     function("atan2", 2..=2, |_, it| binary(it, atan2_degrees)),
 ];
 
@@ -40,29 +43,42 @@ fn binary(arguments: &[Value], operation: impl Fn(f64, f64) -> f64) -> Fallible<
 /// `log(x)` to base 10, or `log(base, x)`.
 fn log(arguments: &[Value]) -> Fallible<Value> {
     match arguments {
-        [_] => unary(arguments, libm::log10),
+        // As OpenSCAD's does, this falls a rounding short at 1000, which `floor` reveals.
+        [_] => unary(arguments, |x| libm::log(x) / std::f64::consts::LN_10),
         _ => binary(arguments, |base, x| libm::log(x) / libm::log(base)),
     }
 }
 
-fn tan_degrees(angle: f64) -> f64 {
-    let (sin, cos) = (sin_degrees(angle), cos_degrees(angle));
-    // At 30° the quotient is one rounding away from `sqrt(3) / 3`, which models compare it with.
-    if sin.abs() == 0.5 { (3.0_f64.sqrt() / 3.0).copysign(sin * cos) } else { sin / cos }
+/// As in OpenSCAD, the sine of a half turn is −0, which `atan2` takes back to −180°.
+fn sine(angle: f64) -> f64 {
+    let angle = angle.rem_euclid(360.0);
+    if angle == 180.0 { -0.0 } else { sin_degrees(angle) }
+}
+
+fn cosine(angle: f64) -> f64 {
+    cos_degrees(angle.rem_euclid(360.0))
+}
+
+fn tangent(angle: f64) -> f64 {
+    let half = angle.rem_euclid(180.0);
+    let size = match half.min(180.0 - half) {
+        30.0 => 3.0_f64.sqrt() / 3.0,
+        45.0 => 1.0,
+        60.0 => 3.0_f64.sqrt(),
+        0.0 | 90.0 => return sin_degrees(angle) / cos_degrees(angle),
+        acute => libm::tan(acute.to_radians()),
+    };
+    if half > 90.0 { -size } else { size }
 }
 
 /// An inverse that gives back a whole number of degrees exactly, so that `asin(sin(17)) == 17`.
 fn inverse(x: f64, in_radians: fn(f64) -> f64, forward: fn(f64) -> f64) -> f64 {
     let angle = in_radians(x).to_degrees();
-    if forward(angle.round()) == x { angle.round() } else { snapped(angle) }
+    if forward(angle.round()) == x { angle.round() } else { angle }
 }
 
+/// An angle that misses a whole number of degrees only by rounding is that number.
 fn atan2_degrees(y: f64, x: f64) -> f64 {
-    snapped(libm::atan2(y, x).to_degrees())
-}
-
-/// Takes an angle that misses a whole number only by rounding to that number.
-fn snapped(angle: f64) -> f64 {
-    let whole = angle.round();
-    if (angle - whole).abs() <= 2.0 * f64::EPSILON * whole.abs() { whole } else { angle }
+    let angle = libm::atan2(y, x).to_degrees();
+    if (angle - angle.round()).abs() < 3e-14 { angle.round() } else { angle }
 }
