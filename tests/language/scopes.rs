@@ -37,6 +37,13 @@ fn arguments_match_parameters() {
 }
 
 #[test]
+fn parameters_of_one_name_are_one_variable() {
+    let text = "function f(a, b, a = 9) = a; echo(f(1), f(a = 2), f(0, 0, 3), f());";
+    assert_eq!(echoes(text), "1, 2, 3, 9");
+    assert_eq!(echoes("echo(let ($a = 1, $a = 2) $a);"), "1");
+}
+
+#[test]
 fn definitions_hide_built_ins_and_only_functions_hide_functions() {
     assert_eq!(echoes("function sin(x) = 9; module cube() echo(sin(0)); cube();"), "9");
     assert_eq!(echoes("len = 3; abs = function (x) 8; echo(len([1]), abs(1));"), "1, 8");

@@ -1,9 +1,8 @@
 //! Matching a call's arguments to the parameters of a user's function or module.
 
-use std::iter::repeat_n;
 use std::rc::Rc;
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::Evaluator;
 use super::library::Home;
@@ -20,8 +19,25 @@ pub(super) struct Site<'a, 'f> {
     pub frame: &'f Rc<Frame>,
 }
 
+/// What a call has passed, besides the values in its frame.
+struct Passed {
+    /// This many of the first slots were filled in order.
+    in_order: usize,
+    /// The slots filled after those.
+    others: SmallVec<[usize; 8]>,
+    /// No argument sees another, so the special ones are set when all have been evaluated.
+    specials: Vec<(Symbol, Value)>,
+}
+
+impl Passed {
+    fn has(&self, slot: usize) -> bool {
+        slot < self.in_order || self.others.contains(&slot)
+    }
+}
+
 impl<'a> Evaluator<'a> {
     /// The frame in which a definition's body runs. The `$` variables of the call are left set.
+    #[inline]
     pub(super) fn pass(
         &mut self,
         site: Site<'a, '_>,
@@ -30,41 +46,67 @@ impl<'a> Evaluator<'a> {
     ) -> Fallible<Rc<Frame>> {
         self.budget.descend(4 + parameters.len() + site.arguments.len())?;
         let frame = self.frames.open(&home.frame);
-        frame.extend(repeat_n(Value::Undef, parameters.len()));
-        let mut given: SmallVec<[bool; 32]> = smallvec![false; parameters.len()];
-        // No argument sees another, so the special ones are set when all have been evaluated.
-        let mut specials = Vec::new();
-        let mut unnamed = 0..parameters.len();
-        for argument in site.arguments {
-            let value = self.evaluate(&argument.value, site.frame)?;
-            let slot = match argument.name {
-                Some(name) => parameters.iter().position(|parameter| parameter.name == name),
-                None => unnamed.next(),
-            };
-            match (slot, argument.name) {
-                (Some(slot), _) => {
-                    if std::mem::replace(&mut given[slot], true) {
-                        self.warn_of_repeat(parameters[slot].name, site.position)?;
-                    }
-                    frame.write(slot as u32, value);
-                }
-                (None, Some(name)) if name.is_special() => specials.push((name, value)),
-                (None, name) => self.pass_stray(name, value, site.position, &frame)?,
+        let mut passed = Passed { in_order: 0, others: SmallVec::new(), specials: Vec::new() };
+        for (argument, parameter) in site.arguments.iter().zip(parameters) {
+            if argument.name.is_some() || parameter.slot != passed.in_order {
+                break;
             }
+            frame.write(passed.in_order as u32, self.evaluate(&argument.value, site.frame)?);
+            passed.in_order += 1;
         }
-        for (name, value) in home.specials.iter().flat_map(|specials| specials.iter()) {
-            self.specials.set(*name, value.clone());
+        if passed.in_order < parameters.len() {
+            frame.extend((passed.in_order..parameters.len()).map(|_| Value::Undef));
         }
-        for (slot, parameter) in parameters.iter().enumerate() {
-            if let Some(default) = parameter.default.as_ref().filter(|_| !given[slot]) {
+        if passed.in_order < site.arguments.len() {
+            self.pass_the_rest(&site, parameters, &frame, &mut passed)?;
+        }
+        if let Some(specials) = &home.specials {
+            specials.iter().for_each(|(name, value)| self.specials.set(*name, value.clone()));
+        }
+        for parameter in parameters {
+            let slot = parameter.slot;
+            if let Some(default) = parameter.default.as_ref().filter(|_| !passed.has(slot)) {
                 frame.write(slot as u32, self.evaluate(default, &home.frame)?);
             }
             if parameter.name.is_special() {
                 self.specials.set(parameter.name, frame.slots()[slot].clone());
             }
         }
-        specials.into_iter().for_each(|(name, value)| self.specials.set(name, value));
+        for (name, value) in &passed.specials {
+            self.specials.set(*name, value.clone());
+        }
         Ok(frame)
+    }
+
+    /// From the first named argument on. Unnamed ones go on counting as if there were no others.
+    fn pass_the_rest(
+        &mut self,
+        site: &Site<'a, '_>,
+        parameters: &[Parameter],
+        frame: &Frame,
+        passed: &mut Passed,
+    ) -> Fallible<()> {
+        let mut unnamed = parameters[passed.in_order..].iter();
+        for argument in &site.arguments[passed.in_order..] {
+            self.budget.count(parameters.len() / 8);
+            let value = self.evaluate(&argument.value, site.frame)?;
+            let slot = match argument.name {
+                Some(name) => parameters.iter().position(|parameter| parameter.name == name),
+                None => unnamed.next().map(|parameter| parameter.slot),
+            };
+            match (slot, argument.name) {
+                (Some(slot), _) => {
+                    if passed.has(slot) {
+                        self.warn_of_repeat(parameters[slot].name, site.position)?;
+                    }
+                    passed.others.push(slot);
+                    frame.write(slot as u32, value);
+                }
+                (None, Some(name)) if name.is_special() => passed.specials.push((name, value)),
+                (None, name) => self.pass_stray(name, value, site.position, frame)?,
+            }
+        }
+        Ok(())
     }
 
     #[cold]

@@ -90,7 +90,7 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Finds the callee and evaluates the arguments.
-    #[inline]
+    #[inline(always)]
     fn begin(&mut self, call: &'a Call, frame: &Rc<Frame>) -> Fallible<Outcome<'a>> {
         let held = match &call.callee {
             Expression::Variable(variable) => function_in(variable, frame),
@@ -110,6 +110,7 @@ impl<'a> Evaluator<'a> {
         self.enter(id, home, call, frame)
     }
 
+    #[inline(always)]
     fn enter(
         &mut self,
         id: DefinitionId,

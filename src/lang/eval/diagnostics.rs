@@ -83,13 +83,11 @@ impl<'a> Evaluator<'a> {
 
     #[cold]
     fn failure(&mut self, condition: Option<&Expression>, message: &Value) -> Fallible<String> {
-        let mut printer = self.printer();
-        printer.text("assertion failed")?;
-        match (condition, message) {
-            (None, Value::Undef) => &mut printer,
-            (Some(condition), Value::Undef) => printer.text(": ")?.expression(condition)?,
-            _ => printer.text(": ")?.bare(message)?,
+        let reason = match (condition, message) {
+            (None, Value::Undef) => return Ok("assertion failed".into()),
+            (Some(condition), Value::Undef) => self.printer().expression(condition)?.finish(),
+            _ => self.printer().bare(message)?.finish(),
         };
-        Ok(printer.finish())
+        Ok(format!("assertion failed: {}", reason.trim()))
     }
 }

@@ -10,37 +10,44 @@ use crate::lang::syntax::ast::{Aside, Expression, RangeLiteral};
 use crate::lang::value::{BinaryOperator, Frame, Range, Value};
 
 impl<'a> Evaluator<'a> {
-    /// Half of all expressions are leaves, which are evaluated here without a call.
-    #[inline]
+    #[inline(always)]
     pub fn evaluate(&mut self, expression: &'a Expression, frame: &Rc<Frame>) -> Fallible<Value> {
-        match expression {
-            Expression::Constant(value) => Ok(value.clone()),
-            Expression::Variable(variable) => self.variable(variable, frame),
-            _ => self.compound(expression, frame),
+        match peek(expression, frame, Value::clone) {
+            Some(value) => Ok(value),
+            None => self.compound(expression, frame),
         }
     }
 
-    #[inline]
+    /// Whether `condition` holds. Logic and comparisons of numbers make no value on the way.
     pub(super) fn test(&mut self, condition: &'a Expression, frame: &Rc<Frame>) -> Fallible<bool> {
-        Ok(self.evaluate(condition, frame)?.is_true())
+        self.budget.count(1);
+        Ok(match condition {
+            Expression::Not(operand) => !self.test(operand, frame)?,
+            Expression::And(it) => self.test(&it[0], frame)? && self.test(&it[1], frame)?,
+            Expression::Or(it) => self.test(&it[0], frame)? || self.test(&it[1], frame)?,
+            Expression::Binary(operator, operands, position) => {
+                self.binary(*operator, operands, *position, frame)?.is_true()
+            }
+            _ => match peek(condition, frame, Value::is_true) {
+                Some(truth) => truth,
+                None => self.compound(condition, frame)?.is_true(),
+            },
+        })
     }
 
     fn compound(&mut self, expression: &'a Expression, frame: &Rc<Frame>) -> Fallible<Value> {
         self.budget.count(1);
         match expression {
-            Expression::Constant(_) | Expression::Variable(_) => self.evaluate(expression, frame),
+            Expression::Constant(value) => Ok(value.clone()),
+            Expression::Variable(variable) => self.search_for(variable, frame),
             Expression::List(elements, position) => self.list(elements, *position, frame),
             Expression::Range(range) => self.range(range, frame),
-            Expression::Not(operand) => Ok((!self.test(operand, frame)?).into()),
             Expression::Negate(operand, position) => self.negate(operand, *position, frame),
             Expression::Binary(operator, operands, position) => {
                 self.binary(*operator, operands, *position, frame)
             }
-            Expression::And(it) => {
-                Ok((self.test(&it[0], frame)? && self.test(&it[1], frame)?).into())
-            }
-            Expression::Or(it) => {
-                Ok((self.test(&it[0], frame)? || self.test(&it[1], frame)?).into())
+            Expression::Not(_) | Expression::And(_) | Expression::Or(_) => {
+                self.test(expression, frame).map(Value::Bool)
             }
             Expression::Conditional(parts) => {
                 let branch = self.choose(parts, frame)?;
@@ -89,7 +96,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn binary(
         &mut self,
         operator: BinaryOperator,
@@ -97,16 +104,25 @@ impl<'a> Evaluator<'a> {
         position: Position,
         frame: &Rc<Frame>,
     ) -> Fallible<Value> {
-        match (self.evaluate(left, frame)?, self.evaluate(right, frame)?) {
-            (Value::Number(a), Value::Number(b)) => Ok(operator.on_numbers(a, b)),
-            (a, b) => {
-                operator.apply(&a, &b, &mut self.budget).or_else(|it| self.recover(it, position))
-            }
+        if let Some(Some(a)) = peek(left, frame, Value::number)
+            && let Some(Some(b)) = peek(right, frame, Value::number)
+        {
+            return Ok(operator.on_numbers(a, b));
+        }
+        let (a, b) = (self.evaluate(left, frame)?, self.evaluate(right, frame)?);
+        match (&a, &b) {
+            (Value::Number(a), Value::Number(b)) => Ok(operator.on_numbers(*a, *b)),
+            _ => operator.apply(&a, &b, &mut self.budget).or_else(|it| self.recover(it, position)),
         }
     }
 
     #[inline]
     fn index(&mut self, [base, index]: &'a [Expression; 2], frame: &Rc<Frame>) -> Fallible<Value> {
+        if let Some(Some(index)) = peek(index, frame, Value::number)
+            && let Some(Some(item)) = peek(base, frame, |it| it.list().map(|_| it.get(index)))
+        {
+            return Ok(item);
+        }
         let base = self.evaluate(base, frame)?;
         if let Value::String(text) = &base {
             self.budget.count(if text.is_one_byte_each() { 8 } else { 8 + text.len() / 64 });
@@ -132,6 +148,17 @@ impl<'a> Evaluator<'a> {
             self.warn(range.position, "this range is empty: its step leads away from its end")?;
         }
         Ok(Value::Range(Rc::new(Range::new(begin, step, end))))
+    }
+}
+
+/// Looks at a constant or an ordinary variable where it lies. Half of all expressions are such
+/// leaves, and copying a value costs more than most operations on it.
+#[inline(always)]
+fn peek<T>(expression: &Expression, frame: &Frame, look: impl FnOnce(&Value) -> T) -> Option<T> {
+    match expression {
+        Expression::Constant(value) => Some(look(value)),
+        Expression::Variable(variable) => Some(look(&*frame.read(*variable.addresses.first()?)?)),
+        _ => None,
     }
 }
 

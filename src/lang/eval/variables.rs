@@ -9,17 +9,9 @@ use crate::lang::syntax::ast::{Binding, Variable};
 use crate::lang::value::{Frame, Value};
 
 impl<'a> Evaluator<'a> {
-    #[inline]
-    pub(super) fn variable(&mut self, variable: &Variable, frame: &Rc<Frame>) -> Fallible<Value> {
-        if let Some(value) = variable.addresses.first().and_then(|&address| frame.read(address)) {
-            return Ok(value);
-        }
-        self.search_for(variable, frame)
-    }
-
     /// Reads a variable that is special, not yet assigned, a stray argument, built in or unknown.
     #[inline(never)]
-    fn search_for(&mut self, variable: &Variable, frame: &Rc<Frame>) -> Fallible<Value> {
+    pub(super) fn search_for(&mut self, variable: &Variable, frame: &Rc<Frame>) -> Fallible<Value> {
         let found = match variable.name {
             Symbol::PARENT_MODULES => self.module_depth().map(Value::from),
             name if name.is_special() => self.specials.get(name).cloned(),
@@ -45,10 +37,10 @@ impl<'a> Evaluator<'a> {
 
     #[inline]
     pub(super) fn assign(&mut self, binding: &Binding, value: Value, frame: &Frame) {
-        if binding.name.is_special() {
-            self.specials.set(binding.name, value);
-        } else if !binding.is_repeat {
-            frame.write(binding.slot, value);
+        match binding {
+            Binding { is_repeat: true, .. } => {}
+            Binding { name, .. } if name.is_special() => self.specials.set(*name, value),
+            Binding { slot, .. } => frame.write(*slot, value),
         }
     }
 

@@ -7,7 +7,7 @@ mod scopes;
 
 use std::mem;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::scopes::{Assigned, Kind, Scopes};
 use super::program::{File, Program};
@@ -102,7 +102,7 @@ impl Resolver<'_> {
         }
         self.scopes.enter(true);
         for parameter in parameters {
-            self.scopes.declare(parameter.name, Assigned::Yes);
+            parameter.slot = self.scopes.declare_parameter(parameter.name) as usize;
         }
         body(self);
         self.scopes.leave(mark);
@@ -110,9 +110,13 @@ impl Resolver<'_> {
 
     /// Declares the variables of a `let` in the scope that is open.
     fn declare(&mut self, bindings: &mut [Binding]) {
-        for binding in bindings.iter_mut().filter(|it| !it.name.is_special()) {
-            binding.is_repeat = self.scopes.own_slot(binding.name).is_some();
-            if !binding.is_repeat {
+        let mut specials = FxHashSet::default();
+        for binding in bindings {
+            if binding.name.is_special() {
+                binding.is_repeat = !specials.insert(binding.name);
+            } else if self.scopes.own_slot(binding.name).is_some() {
+                binding.is_repeat = true;
+            } else {
                 binding.slot = self.scopes.declare(binding.name, Assigned::No);
             }
         }

@@ -122,6 +122,15 @@ impl Scopes {
         slot
     }
 
+    /// Gives a parameter the next slot. If its name is a repeat, that slot goes unused.
+    pub fn declare_parameter(&mut self, name: Symbol) -> u32 {
+        let Some(earlier) = self.own_slot(name) else {
+            return self.declare(name, Assigned::Yes);
+        };
+        self.next_slot += 1;
+        earlier
+    }
+
     pub fn note_assigned(&mut self, name: Symbol) {
         if let Some(declaration) = self.variables.meanings[name.index()].last_mut() {
             declaration.assigned = Assigned::Yes;

@@ -14,7 +14,7 @@ pub type DefinitionId = usize;
 /// A function or a module.
 #[derive(Default)]
 pub struct Definition<Body> {
-    /// Parameter `i` lives in slot `i` of the call's frame.
+    /// Each takes up one slot at the start of the call's frame.
     pub parameters: Box<[Parameter]>,
     pub body: Body,
 }
@@ -25,6 +25,8 @@ pub type Module = Definition<Block>;
 pub struct Parameter {
     pub name: Symbol,
     pub default: Option<Expression>,
+    /// Its own place in the list, or that of an earlier parameter with the same name.
+    pub slot: usize,
 }
 
 pub struct Argument {

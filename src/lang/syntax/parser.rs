@@ -177,7 +177,7 @@ impl<'a, 'r> Parser<'a, 'r> {
         self.separated(Vec::new(), Token::CloseParen, |parser| {
             let name = parser.name()?;
             let default = parser.eat(Token::Assign).then(|| parser.expression()).transpose()?;
-            Ok(Parameter { name, default })
+            Ok(Parameter { name, default, slot: 0 })
         })
     }
 

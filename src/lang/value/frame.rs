@@ -57,13 +57,13 @@ impl Frame {
     }
 
     /// The value at `address`, unless there is none yet or a stray argument might hide it.
-    #[inline]
-    pub fn read(&self, address: Address) -> Option<Value> {
+    #[inline(always)]
+    pub fn read(&self, address: Address) -> Option<Ref<'_, Value>> {
         let mut frame = self;
         for _ in 0..address.hops {
             frame = frame.parent.as_deref().filter(|_| !frame.has_strays.get())?;
         }
-        frame.slots.borrow().get(address.slot as usize).cloned()
+        Ref::filter_map(frame.slots.borrow(), |slots| slots.get(address.slot as usize)).ok()
     }
 
     /// The innermost value of `name`, among the strays and those of `addresses` that are assigned.
@@ -93,7 +93,7 @@ impl Frame {
     }
 
     /// Assigns a slot that has a value already, or the first that has none.
-    #[inline]
+    #[inline(always)]
     pub fn write(&self, slot: u32, value: Value) {
         let mut slots = self.slots.borrow_mut();
         match slots.get_mut(slot as usize) {

@@ -15,7 +15,9 @@ pub(super) use operators::BinaryOperator;
 pub(super) use print::Printer;
 pub(super) use range::Range;
 
+/// The tag is a whole word, so that values are copied as words and not as odd bytes.
 #[derive(Clone, Default)]
+#[repr(u64)]
 pub enum Value {
     #[default]
     Undef,
@@ -69,19 +71,16 @@ impl Value {
     }
 
     /// `self[index]`, which is `undef` wherever it makes no sense.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: f64) -> Self {
         // Indices are truncated towards zero.
-        let Some(index) = (index > -1.0).then_some(index as usize) else {
-            return Self::Undef;
-        };
+        let index = if index > -1.0 { index as usize } else { usize::MAX };
         match self {
-            Self::List(list) => list.get(index).cloned(),
-            Self::String(text) => text.character(index).map(Self::from),
-            Self::Range(it) => [it.begin, it.step, it.end].get(index).copied().map(Self::Number),
-            _ => None,
+            Self::List(list) if index < list.len() => list[index].clone(),
+            Self::String(text) => text.character(index).map_or(Self::Undef, Self::from),
+            Self::Range(it) if index < 3 => [it.begin, it.step, it.end][index].into(),
+            _ => Self::Undef,
         }
-        .unwrap_or_default()
     }
 
     /// The value's type, as a message names it.

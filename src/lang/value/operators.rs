@@ -46,7 +46,7 @@ impl BinaryOperator {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn on_numbers(self, a: f64, b: f64) -> Value {
         match self {
             Self::Add => (a + b).into(),
