@@ -28,6 +28,7 @@ mod render;
 mod sampling;
 mod scanline;
 mod tessellate;
+mod vector;
 
 /// The version of the `image` crate whose types [`Picture`] uses.
 pub use image;
@@ -36,4 +37,4 @@ pub use deform::Lattice;
 pub use error::{Error, Location, Result, Warning};
 pub use lang::{Loader, Message};
 pub use model::{Camera, Color, Projection, Scene, Shading, Solid, View};
-pub use render::{Engine, Picture, RenderOptions, Stats, render};
+pub use render::{Engine, Picture, Png, RenderOptions, Report, Stats, render, render_png};

@@ -3,7 +3,7 @@
 use std::ops::{AddAssign, Range};
 
 use crate::csg;
-use crate::geometry::Vec3;
+use crate::geometry::{Normal, Vec3};
 use crate::model::Projector;
 use crate::tessellate::Instance;
 
@@ -24,6 +24,8 @@ pub(crate) struct SampleGrid {
     pub size: [i32; 2],
     pub scale: [f64; 2],
     pub center: [f64; 2],
+    /// How many rows each band also traces of the bands above and below.
+    pub overlap: i32,
 }
 
 impl SampleGrid {
@@ -33,6 +35,7 @@ impl SampleGrid {
         Self {
             projector: projector.clone(),
             per_pixel,
+            overlap: 0,
             size,
             scale: density.map(|density| density * projector.focal),
             center: [0, 1]
@@ -66,14 +69,19 @@ impl SampleGrid {
         self.projector.size[1].div_ceil(BAND_HEIGHT) as usize
     }
 
-    /// Rows of samples in every band but the last.
-    pub fn band_height(&self) -> i32 {
+    fn band_height(&self) -> i32 {
         (BAND_HEIGHT * self.per_pixel[1]) as i32
     }
 
     pub fn rows_of(&self, band: usize) -> Range<i32> {
         let first = band as i32 * self.band_height();
-        first..(first + self.band_height()).min(self.size[1])
+        (first - self.overlap).max(0)..(first + self.band_height() + self.overlap).min(self.size[1])
+    }
+
+    /// The bands that trace any of some rows, of which there must be at least one.
+    pub fn bands_over(&self, rows: &Range<i32>) -> Range<usize> {
+        let band_of = |row: i32| (row.clamp(0, self.size[1] - 1) / self.band_height()) as usize;
+        band_of(rows.start - self.overlap)..band_of(rows.end - 1 + self.overlap) + 1
     }
 
     /// How far in depth rounding may have moved an instance's polygons.
@@ -92,10 +100,15 @@ pub(crate) struct Run {
     /// At the first sample and at the last.
     pub nearness: [f64; 2],
     /// Likewise, in the space of the leaf's shell, on the side that is seen and of any length.
-    pub normals: [Vec3; 2],
+    pub normals: [Normal; 2],
 }
 
 impl Run {
+    #[inline]
+    pub fn is_flat(&self) -> bool {
+        self.normals[0] == self.normals[1]
+    }
+
     pub fn nearness_at(&self, sample: i32) -> f64 {
         let steps = (self.samples.end - 1 - self.samples.start).max(1);
         let t = f64::from(sample - self.samples.start) / f64::from(steps);

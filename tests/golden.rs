@@ -23,7 +23,7 @@ fn scenes_match_their_goldens() {
             .join(path.strip_prefix(root.join("scenes")).unwrap())
             .with_extension("png");
         let picture = render(&Scene::load(path).unwrap(), &options).unwrap();
-        assert!(picture.warnings().is_empty(), "{:?}", picture.warnings());
+        assert!(picture.report().warnings().is_empty(), "{:?}", picture.report().warnings());
         if std::env::var_os("UPDATE_GOLDEN").is_some() {
             std::fs::create_dir_all(golden.parent().unwrap()).unwrap();
             picture.save(&golden).unwrap();

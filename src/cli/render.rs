@@ -63,17 +63,17 @@ impl Arguments {
     fn draw(&self, model: &Path, options: &RenderOptions) -> Result<(), Failure> {
         let scene = self.model.loader().load(model)?;
         let picture =
-            scanform::render(&scene, options).map_err(|error| match error.location() {
+            scanform::render_png(&scene, options).map_err(|error| match error.location() {
                 Some(_) => error.into(),
                 None => Failure::Input(format!("{}: {error}", model.display())),
             })?;
-        picture.warnings().iter().for_each(warn);
+        picture.report().warnings().iter().for_each(warn);
         if let Some(path) = &self.depth {
-            picture.save_depths(path)?;
+            picture.report().save_depths(path)?;
         }
         picture.save(self.output_for(model)?)?;
         if self.stats {
-            say(picture.stats().to_string().trim_end());
+            say(picture.report().stats().to_string().trim_end());
         }
         Ok(())
     }

@@ -25,6 +25,8 @@ pub(crate) struct Boundary {
     pub shown: usize,
     /// The leaf whose colour the face has.
     pub paint: u32,
+    /// False if the eye is inside the solid.
+    pub enters: bool,
 }
 
 /// A primitive on the line of sight.
@@ -77,7 +79,12 @@ impl<'a> Classifier<'a> {
                 let shown = self.shown(crossings, at_depth.clone(), interval);
                 let material = solid & (0b11 << (interval - 1));
                 let paint = self.paint(crossings[shown].as_ref().leaf, material);
-                return Some(Boundary { crossings: at_depth, shown, paint });
+                return Some(Boundary {
+                    crossings: at_depth,
+                    shown,
+                    paint,
+                    enters: solid >> interval & 1 == 1,
+                });
             }
             self.present.retain(|present| present.winding != 0);
             for (place, present) in (0..).zip(&mut self.present) {

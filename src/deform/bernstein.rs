@@ -16,12 +16,13 @@ pub(crate) struct Nesting {
 }
 
 impl Nesting {
+    #[inline]
     pub fn new(degree: usize, t: f64) -> Self {
         let mut factors = SmallVec::with_capacity(degree + 1);
         let mut factor = 1.0;
         for i in 0..=degree {
             factors.push(factor);
-            factor = factor * t * (degree - i) as f64 / (i + 1) as f64;
+            factor *= t * (f64::from((degree - i) as u32) / f64::from(i as u32 + 1));
         }
         Self { factors, rest: 1.0 - t }
     }

@@ -2,12 +2,35 @@
 
 use std::io::{self, Write};
 
-use image::RgbaImage;
-use image::codecs::png::{CompressionType, FilterType, PngEncoder};
+use crate::error::{Error, Result};
 
-pub(crate) fn write_png(image: &RgbaImage, out: &mut dyn Write) -> io::Result<()> {
-    let encoder = PngEncoder::new_with_quality(out, CompressionType::Fast, FilterType::Up);
-    image.write_with_encoder(encoder).map_err(io::Error::other)
+/// Encodes a PNG whose rows `draw` hands over, as RGB or RGBA bytes, while it is still drawing.
+pub(crate) fn encode_png<T>(
+    [width, height]: [u32; 2],
+    with_alpha: bool,
+    draw: impl FnOnce(&mut (dyn FnMut(&[u8]) + Send)) -> Result<T>,
+) -> Result<(Vec<u8>, T)> {
+    let mut bytes = Vec::with_capacity(1 << 20);
+    let mut encoder = png::Encoder::new(&mut bytes, width, height);
+    encoder.set_color(if with_alpha { png::ColorType::Rgba } else { png::ColorType::Rgb });
+    encoder.set_compression(png::Compression::Fastest);
+    encoder.set_filter(png::Filter::Up);
+    let mut writer = encoder.write_header().map_err(cannot_encode)?;
+    let mut stream = writer.stream_writer_with_size(1 << 16).map_err(cannot_encode)?;
+    let mut written = Ok(());
+    let drawn = draw(&mut |rows| {
+        if written.is_ok() {
+            written = stream.write_all(rows);
+        }
+    })?;
+    written.map_err(cannot_encode)?;
+    stream.finish().map_err(cannot_encode)?;
+    writer.finish().map_err(cannot_encode)?;
+    Ok((bytes, drawn))
+}
+
+fn cannot_encode(error: impl std::fmt::Display) -> Error {
+    Error::new(format!("cannot encode the picture: {error}"))
 }
 
 /// `values` has its top row first. The format has it last.

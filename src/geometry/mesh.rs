@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Affine, Bounds, Vec3, normal_matrix, unit};
+use super::{Affine, Bounds, Normal, Vec3, carry, narrow, normal_matrix, unit};
 
 /// The boundary of a solid: flat, convex faces whose corners run anticlockwise seen from outside.
 ///
@@ -16,12 +16,31 @@ pub(crate) struct Mesh {
     /// Where each face's corners end.
     face_ends: Vec<u32>,
     /// The true surface's normal at each corner. Empty if every face is truly flat.
-    pub normals: Vec<Vec3>,
+    pub normals: Vec<Normal>,
 }
 
 impl Mesh {
     pub fn with_vertices(vertices: Vec<Vec3>) -> Self {
         Self { vertices, ..Self::default() }
+    }
+
+    /// This mesh's vertices with no faces, and room for `growth` times its size.
+    pub fn emptied(&self, growth: usize) -> Self {
+        let mut vertices = Vec::with_capacity(growth * self.vertices.len());
+        vertices.extend_from_slice(&self.vertices);
+        Self {
+            vertices,
+            corners: Vec::with_capacity(growth * self.corners.len()),
+            face_ends: Vec::with_capacity(growth * self.face_ends.len()),
+            normals: Vec::with_capacity(growth * self.normals.len()),
+        }
+    }
+
+    pub fn shrink_to_fit(&mut self) {
+        self.vertices.shrink_to_fit();
+        self.corners.shrink_to_fit();
+        self.face_ends.shrink_to_fit();
+        self.normals.shrink_to_fit();
     }
 
     pub fn push_vertex(&mut self, position: Vec3) -> u32 {
@@ -70,7 +89,7 @@ impl Mesh {
     pub fn ensure_normals(&mut self) {
         if self.normals.is_empty() {
             let flat = |face: Range<usize>| {
-                std::iter::repeat_n(unit(self.area_vector(face.clone())), face.len())
+                std::iter::repeat_n(narrow(unit(self.area_vector(face.clone()))), face.len())
             };
             self.normals = self.faces().flat_map(flat).collect();
         }
@@ -90,9 +109,12 @@ impl Mesh {
 
     /// The image of the solid, the right way out even if `map` reflects.
     pub fn mapped(mut self, map: &Affine) -> Self {
+        if *map == Affine::IDENTITY {
+            return self;
+        }
         let normal_map = normal_matrix(&map.linear);
         self.vertices.iter_mut().for_each(|v| *v = map.point(*v));
-        self.normals.iter_mut().for_each(|n| *n = unit(normal_map * *n));
+        self.normals.iter_mut().for_each(|n| *n = carry(&normal_map, *n));
         if map.reflects() {
             self.reverse();
         }

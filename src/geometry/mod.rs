@@ -12,11 +12,26 @@ pub(crate) use mesh::Mesh;
 pub(crate) use trig::{cos_degrees, sin_degrees};
 
 pub(crate) type Vec3 = nalgebra::Vector3<f64>;
+/// Normals only light surfaces, and there is one at every corner, so they are kept small.
+pub(crate) type Normal = nalgebra::Vector3<f32>;
 pub(crate) type Mat3 = nalgebra::Matrix3<f64>;
 
 /// The unit vector along `v`, or zero if `v` has no direction.
+#[inline]
 pub(crate) fn unit(v: Vec3) -> Vec3 {
-    v.try_normalize(0.0).unwrap_or_default()
+    let length = v.norm();
+    if length > 0.0 { v / length } else { Vec3::zeros() }
+}
+
+#[inline]
+pub(crate) fn narrow(v: Vec3) -> Normal {
+    Normal::new(v.x as f32, v.y as f32, v.z as f32)
+}
+
+/// A normal carried by a [`normal_matrix`].
+#[inline]
+pub(crate) fn carry(matrix: &Mat3, normal: Normal) -> Normal {
+    narrow(unit(matrix * Vec3::new(normal.x.into(), normal.y.into(), normal.z.into())))
 }
 
 /// The cofactors of `m`, which carry the cross product of two tangents where `m` carries the

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::{Mesh, Vec3, unit};
+use super::{Mesh, Normal, Vec3, narrow, unit};
 
 /// Parallel planes: the points `p` where `normal · p` is one of the ascending `levels`.
 struct Planes<'a> {
@@ -31,7 +31,7 @@ impl Planes<'_> {
 #[derive(Clone, Copy)]
 struct Corner {
     vertex: u32,
-    normal: Vec3,
+    normal: Normal,
 }
 
 struct Slicer<'a> {
@@ -51,15 +51,20 @@ struct Slicer<'a> {
 impl<'a> Slicer<'a> {
     /// Cuts every face, and keeps the pieces in slabs up to `last_slab`.
     fn run(source: &'a Mesh, planes: Planes<'a>, last_slab: u32) -> Self {
+        let mut ranks = Vec::with_capacity(2 * source.vertices.len());
+        ranks.extend(source.vertices.iter().map(|&p| planes.rank(p)));
         let mut slicer = Self {
-            ranks: source.vertices.iter().map(|&p| planes.rank(p)).collect(),
-            result: Mesh::with_vertices(source.vertices.clone()),
+            ranks,
+            result: source.emptied(2),
             planes,
             source,
-            cuts: FxHashMap::default(),
-            ring: Vec::new(),
-            edges: Vec::new(),
-            piece: Vec::new(),
+            cuts: FxHashMap::with_capacity_and_hasher(
+                source.vertices.len() / 2,
+                Default::default(),
+            ),
+            ring: Vec::with_capacity(64),
+            edges: Vec::with_capacity(64),
+            piece: Vec::with_capacity(64),
         };
         for face in source.faces() {
             let ranks = source.corners[face.clone()].iter().map(|&v| slicer.ranks[v as usize]);
@@ -117,14 +122,14 @@ impl<'a> Slicer<'a> {
                 self.result.push_vertex(a + (b - a) * t);
                 self.ranks.push(2 * plane + 1);
             }
-            self.ring.push(Corner { vertex, normal: lower.normal.lerp(&upper.normal, t) });
+            self.ring.push(Corner { vertex, normal: lower.normal.lerp(&upper.normal, t as f32) });
         }
     }
 
     /// Gives each edge of the ring to exactly one slab, and closes each slab's edges into a face.
     fn emit_pieces(&mut self, top_slab: u32, last_slab: u32) {
         let count = self.ring.len();
-        let rank = |i: usize| self.ranks[self.ring[i % count].vertex as usize];
+        let rank = |i: usize| self.ranks[self.ring[if i == count { 0 } else { i }].vertex as usize];
         self.edges.clear();
         self.edges.extend(
             (0..count).map(|i| (((rank(i) + rank(i + 1) + 2) / 4).min(top_slab), i as u32)),
@@ -134,9 +139,9 @@ impl<'a> Slicer<'a> {
         {
             self.piece.clear();
             for (k, &(_, i)) in edges.iter().enumerate() {
-                let end = (i as usize + 1) % count;
+                let end = if i as usize + 1 == count { 0 } else { i as usize + 1 };
                 self.piece.push(self.ring[i as usize]);
-                if edges[(k + 1) % edges.len()].1 as usize != end {
+                if edges.get(k + 1).unwrap_or(&edges[0]).1 as usize != end {
                     self.piece.push(self.ring[end]);
                 }
             }
@@ -179,13 +184,15 @@ impl<'a> Slicer<'a> {
 impl Mesh {
     /// Cuts the faces where `normal · p` is one of the ascending `levels`, give or take `snap`.
     pub fn sliced(self, normal: Vec3, levels: &[f64], snap: f64) -> Self {
-        let planes = Planes { normal, levels, snap };
         let (low, high) = self.heights(normal);
-        let next_level = levels.get(levels.partition_point(|&level| level <= low + snap));
-        if next_level.is_none_or(|&level| level >= high - snap) {
-            return self;
+        let count_below = |height: f64| levels.partition_point(|&level| level < height);
+        let levels =
+            &levels[count_below(low + snap)..count_below(high - snap).max(count_below(low + snap))];
+        if levels.is_empty() {
+            self
+        } else {
+            Slicer::run(&self, Planes { normal, levels, snap }, u32::MAX).result
         }
-        Slicer::run(&self, planes, u32::MAX).result
     }
 
     /// The part of the solid where `normal · p ≤ offset`, capped.
@@ -225,7 +232,7 @@ impl Mesh {
         let push = |mesh: &mut Self, vertices: &[u32], normal: Vec3| {
             mesh.push_face(vertices.iter().copied());
             if !mesh.normals.is_empty() {
-                mesh.normals.resize(mesh.corners.len(), normal);
+                mesh.normals.resize(mesh.corners.len(), narrow(normal));
             }
         };
         if convex {

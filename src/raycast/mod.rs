@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::csg::{coincide, precedence};
-use crate::geometry::{Affine, Bounds, Vec3};
+use crate::geometry::{Affine, Bounds, Normal, Vec3, narrow};
 use crate::model::{Assembly, Leaf};
 use crate::sampling::{Run, SampleGrid, Tracer, Work};
 use crate::tessellate::{Instance, Shell};
@@ -152,7 +152,7 @@ impl Target<'_> {
     }
 
     /// Blends a face's corner normals over the triangle of its fan that the ray passes through.
-    fn smooth_normal(&self, face: u32, ray: &Ray) -> Option<Vec3> {
+    fn smooth_normal(&self, face: u32, ray: &Ray) -> Option<Normal> {
         let (mesh, (ray, _)) = (&self.shell.mesh, self.localize(ray));
         let corners = Some(mesh.face(face as usize)).filter(|_| !mesh.normals.is_empty())?;
         let blend = |triangle: [usize; 3]| {
@@ -160,7 +160,7 @@ impl Target<'_> {
             let weights =
                 Vec3::from([b.cross(&c), c.cross(&a), a.cross(&b)].map(|n| n.dot(&ray.direction)));
             let weights = weights / weights.sum();
-            (weights.min(), (0..3).map(|i| mesh.normals[triangle[i]] * weights[i]).sum())
+            (weights.min(), (0..3).map(|i| mesh.normals[triangle[i]] * weights[i] as f32).sum())
         };
         let fan = (corners.start + 1..corners.end - 1)
             .map(|corner| blend([corners.start, corner, corner + 1]));
@@ -268,13 +268,13 @@ impl Tracer for Caster<'_> {
             let Some((hit, paint)) = self.first_boundary() else { continue };
             let target = &scene.targets[hit.leaf as usize];
             let smooth = scene.smooth.then(|| target.smooth_normal(hit.face, &ray)).flatten();
-            let normal = smooth.unwrap_or(target.shell.planes[hit.face as usize].normal);
+            let normal = smooth.unwrap_or(narrow(target.shell.planes[hit.face as usize].normal));
             runs.push(Run {
                 samples: x..x + 1,
                 leaf: hit.leaf,
                 paint,
                 nearness: [scene.grid.projector.nearness(hit.depth); 2],
-                normals: [normal * f64::from(hit.winding); 2],
+                normals: [normal * hit.winding as f32; 2],
             });
         }
         self.work.rays += scene.grid.size[0] as u64;

@@ -1,88 +1,171 @@
-//! Gathers shaded runs into a row of pixels, averaging in linear light.
+//! Gathers strokes into a row of pixels, averaging in linear light.
 
 use std::ops::Range;
 use std::sync::LazyLock;
 
-use nalgebra::Vector4;
+use wide::f32x4;
 
-use super::shade::{Shade, resolve};
 use crate::model::Color;
 
 const LEVELS: usize = 8192;
 
 /// The sRGB byte for each level of linear light.
 static SRGB: LazyLock<[u8; LEVELS]> = LazyLock::new(|| {
-    let mut table = [0; LEVELS];
-    for byte in 1..=255 {
-        let threshold = Color::rgb((f32::from(byte) - 0.5) / 255.0, 0.0, 0.0).linear()[0];
-        table[(threshold * (LEVELS - 1) as f32).ceil() as usize..].fill(byte);
+    let level_of = |byte: f32| Color::rgb(byte / 255.0, 0.0, 0.0).linear()[0] * (LEVELS - 1) as f32;
+    let (mut table, mut end) = ([0; LEVELS], LEVELS);
+    for byte in (1..=255).rev() {
+        let start = level_of(f32::from(byte) - 0.5).ceil() as usize;
+        table[start..end].fill(byte);
+        end = start;
     }
     table
 });
 
+/// Consecutive samples of one row, whose colour changes linearly. Colours are premultiplied.
+#[derive(Clone)]
+pub(super) struct Stroke {
+    pub samples: Range<i32>,
+    first: f32x4,
+    step: f32x4,
+}
+
+impl Stroke {
+    #[inline]
+    pub fn new(samples: Range<i32>, first: f32x4, last: f32x4) -> Self {
+        Self {
+            step: (last - first) * (1.0 / (samples.end - 1 - samples.start).max(1) as f32),
+            samples,
+            first,
+        }
+    }
+
+    #[inline]
+    pub fn at(&self, sample: f32) -> f32x4 {
+        self.first + self.step * (sample - self.samples.start as f32)
+    }
+}
+
 pub(super) struct Canvas {
-    /// Premultiplied. Zero outside `painted`.
-    pixels: Vec<Vector4<f32>>,
+    /// Zero outside `painted`.
+    pixels: Vec<f32x4>,
     painted: Range<usize>,
-    samples_across: i32,
+    across: Divisor,
     /// One sample's share of a pixel.
     weight: f32,
     /// Premultiplied, and as bytes.
-    background: (Vector4<f32>, [u8; 4]),
+    background: (f32x4, [u8; 4]),
+}
+
+/// Divides sample numbers by multiplying, which is exact for any that a picture can have.
+#[derive(Clone, Copy)]
+struct Divisor {
+    value: i32,
+    reciprocal: u64,
+}
+
+impl Divisor {
+    #[inline]
+    fn divide(self, sample: i32) -> usize {
+        ((sample as u64 * self.reciprocal) >> 32) as usize
+    }
 }
 
 impl Canvas {
-    pub fn new(width: u32, samples_per_pixel: [u32; 2], background: Color) -> Self {
+    pub fn new(width: u32, [across, down]: [u32; 2], background: Color) -> Self {
         let [red, green, blue] = background.linear();
         let bytes = background.components().map(|x| (x * 255.0 + 0.5) as u8);
         Self {
-            pixels: vec![Vector4::zeros(); width as usize],
+            pixels: vec![f32x4::ZERO; width as usize],
             painted: 0..0,
-            samples_across: samples_per_pixel[0] as i32,
-            weight: 1.0 / (samples_per_pixel[0] * samples_per_pixel[1]) as f32,
-            background: (Vector4::new(red, green, blue, 1.0) * background.alpha(), bytes),
+            across: Divisor {
+                value: across as i32,
+                reciprocal: (1_u64 << 32).div_ceil(across.into()),
+            },
+            weight: 1.0 / (across * down) as f32,
+            background: (f32x4::new([red, green, blue, 1.0]) * background.alpha(), bytes),
         }
     }
 
-    /// Adds one row's worth of samples, whose shade runs from `first` to `last`.
-    #[inline]
-    pub fn paint(&mut self, samples: Range<i32>, [first, last]: [Shade; 2]) {
-        let across = self.samples_across;
-        let pixels = (samples.start / across) as usize..((samples.end - 1) / across) as usize + 1;
-        let step = (last - first) / (samples.len() - 1).max(1) as f32;
-        for (index, pixel) in (pixels.start as i32..).zip(&mut self.pixels[pixels.clone()]) {
-            let (from, to) =
-                (samples.start.max(index * across), samples.end.min((index + 1) * across));
-            let middle = (from + to - 1 - 2 * samples.start) as f32 / 2.0;
-            *pixel += resolve(first + step * middle) * ((to - from) as f32 * self.weight);
-        }
-        let start = if self.painted.is_empty() {
-            pixels.start
+    /// Adds strokes that run from left to right.
+    pub fn paint(&mut self, strokes: &[Stroke]) {
+        let (Some(first), Some(last)) = (strokes.first(), strokes.last()) else { return };
+        let (start, end) =
+            (self.across.divide(first.samples.start), self.across.divide(last.samples.end - 1) + 1);
+        self.painted = if self.painted.is_empty() { start } else { self.painted.start.min(start) }
+            ..self.painted.end.max(end);
+        if self.across.value == 1 {
+            strokes.iter().for_each(|stroke| {
+                self.paint_whole_pixels(
+                    stroke,
+                    stroke.samples.start as usize..stroke.samples.end as usize,
+                )
+            });
         } else {
-            self.painted.start.min(pixels.start)
-        };
-        self.painted = start..self.painted.end.max(pixels.end);
+            strokes.iter().for_each(|stroke| self.paint_stroke(stroke));
+        }
     }
 
-    /// Lays the row over the background as straight-alpha sRGB, and clears it.
-    pub fn finish_row(&mut self, bytes: &mut [u8]) {
-        let (row, _) = bytes.as_chunks_mut::<4>();
+    #[inline]
+    fn paint_stroke(&mut self, stroke: &Stroke) {
+        let Range { start, end } = stroke.samples;
+        let (first, last) = (self.across.divide(start), self.across.divide(end - 1));
+        let mut paint_part = |pixel: usize, from: i32, to: i32| {
+            self.pixels[pixel] +=
+                stroke.at((from + to - 1) as f32 / 2.0) * ((to - from) as f32 * self.weight);
+        };
+        if first == last {
+            return paint_part(first, start, end);
+        }
+        paint_part(first, start, (first as i32 + 1) * self.across.value);
+        paint_part(last, last as i32 * self.across.value, end);
+        self.paint_whole_pixels(stroke, first + 1..last);
+    }
+
+    #[inline]
+    fn paint_whole_pixels(&mut self, stroke: &Stroke, pixels: Range<usize>) {
+        let across = self.across.value as f32;
+        let mut color =
+            stroke.at((pixels.start as i32 as f32 + 0.5) * across - 0.5) * (across * self.weight);
+        let step = stroke.step * (across * across * self.weight);
+        for pixel in &mut self.pixels[pixels] {
+            *pixel += color;
+            color += step;
+        }
+    }
+
+    /// Lays the row over the background, appends it as sRGB with straight alpha or, if `CHANNELS`
+    /// is 3, with none, and clears it.
+    pub fn finish<const CHANNELS: usize>(&mut self, bytes: &mut Vec<u8>) {
         let (srgb, (backdrop, bare)) = (&*SRGB, self.background);
-        row.fill(bare);
+        let start = bytes.len();
+        bytes.resize(start + CHANNELS * self.pixels.len(), bare[0]);
+        let (row, _) = bytes[start..].as_chunks_mut::<CHANNELS>();
+        if bare[..CHANNELS].iter().any(|&byte| byte != bare[0]) {
+            row.fill(std::array::from_fn(|channel| bare[channel]));
+        }
+        let top =
+            f32x4::new([(LEVELS - 1) as f32, (LEVELS - 1) as f32, (LEVELS - 1) as f32, 255.0]);
         let painted = std::mem::take(&mut self.painted);
         for (pixel, out) in self.pixels[painted.clone()].iter_mut().zip(&mut row[painted]) {
-            if pixel.w > 0.0 {
-                let color = *pixel + backdrop * (1.0 - pixel.w);
-                let levels = color * ((LEVELS - 1) as f32 / color.w);
-                let encode = |level: f32| srgb[((level + 0.5) as usize).min(LEVELS - 1)];
-                *out = [
-                    encode(levels.x),
-                    encode(levels.y),
-                    encode(levels.z),
-                    (color.w * 255.0 + 0.5) as u8,
-                ];
-                *pixel = Vector4::zeros();
+            let pixel = std::mem::take(pixel);
+            let coverage = pixel.as_array_ref()[3];
+            if coverage > 0.001 {
+                let mut color = pixel + backdrop * (1.0 - coverage);
+                if bare[3] != 255 {
+                    let alpha = color.as_array_ref()[3];
+                    color /= f32x4::new([alpha, alpha, alpha, 1.0]);
+                }
+                let levels =
+                    (color * top).fast_max(f32x4::ZERO).fast_min(top).fast_round_int().to_array();
+                let encode = |channel: usize| srgb[levels[channel] as usize % LEVELS];
+                *out = std::array::from_fn(|channel| {
+                    if channel < 3 { encode(channel) } else { levels[3] as u8 }
+                });
             }
         }
+    }
+
+    pub fn clear(&mut self) {
+        self.pixels[std::mem::take(&mut self.painted)].fill(f32x4::ZERO);
     }
 }

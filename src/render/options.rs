@@ -1,7 +1,8 @@
 //! The settings of a picture.
 
 use crate::error::{Error, Result};
-use crate::model::{Camera, Color, Projection, Scene, Shading, View};
+use crate::model::{Camera, Color, Projection, Projector, Scene, Shading, View};
+use crate::sampling::SampleGrid;
 use crate::tessellate::Criteria;
 
 const MAX_SIDE: u32 = 32_768;
@@ -10,10 +11,11 @@ const MAX_SAMPLES: u32 = 32;
 const MAX_THREADS: usize = 1024;
 
 /// The default anti-aliasing, as samples across and down a pixel. A span costs the same however
-/// many samples it holds, so samples along a scan line are nearly free.
-const SCAN_LINE_SAMPLES: [u32; 2] = [16, 4];
+/// many samples it holds, so samples along a scan line are nearly free. Scan lines are not, so
+/// there are only two, and shallow edges are followed between them.
+const SCAN_LINE_SAMPLES: [u32; 2] = [16, 2];
 /// The ray caster pays for every sample.
-const RAY_SAMPLES: [u32; 2] = [4, 4];
+const RAY_SAMPLES: u32 = 4;
 
 /// The method that finds what is visible. Both see the same polygons.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -53,7 +55,7 @@ pub struct RenderOptions {
     /// The default is smooth.
     pub shading: Option<Shading>,
     /// The largest angle between neighbouring polygons of a curved surface, in degrees. By
-    /// default polygons are instead kept within an eighth of a pixel of the surface.
+    /// default polygons are instead kept within a fraction of a pixel of the surface.
     pub max_angle: Option<f64>,
     /// The longest side of a polygon of a curved or deformed surface, in pixels.
     pub max_size: Option<f64>,
@@ -140,14 +142,15 @@ impl RenderOptions {
     }
 
     pub(super) fn criteria(&self) -> Criteria {
-        Criteria::new(self.max_angle, self.max_size, self.min_subdivisions)
+        Criteria::new(self.max_angle, self.max_size, self.min_subdivisions).for_height(self.size[1])
     }
 
-    pub(super) fn samples_per_pixel(&self) -> [u32; 2] {
+    pub(super) fn sample_grid(&self, projector: &Projector) -> SampleGrid {
         match (self.samples, self.engine) {
-            (Some(n), _) => [n, n],
-            (None, Engine::ScanLine) => SCAN_LINE_SAMPLES,
-            (None, Engine::RayCast) => RAY_SAMPLES,
+            (None, Engine::ScanLine) => {
+                SampleGrid { overlap: 1, ..SampleGrid::new(projector, SCAN_LINE_SAMPLES) }
+            }
+            (samples, _) => SampleGrid::new(projector, [samples.unwrap_or(RAY_SAMPLES); 2]),
         }
     }
 }

@@ -10,14 +10,11 @@ use crate::error::{Error, Result, Warning};
 use crate::formats;
 use crate::model::Camera;
 
-/// A rendered image, with what was found on the way.
+/// A rendered image.
 #[derive(Clone, Debug)]
 pub struct Picture {
     pub(super) image: RgbaImage,
-    pub(super) depths: Option<Vec<f32>>,
-    pub(super) camera: Camera,
-    pub(super) warnings: Vec<Warning>,
-    pub(super) stats: Stats,
+    pub(super) report: Report,
 }
 
 impl Picture {
@@ -26,10 +23,67 @@ impl Picture {
         &self.image
     }
 
+    /// What was found on the way.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    /// Writes a PNG file. If that fails, an earlier file at `path` is left whole.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let (bytes, ()) = formats::encode_png(self.image.dimensions().into(), true, |rows| {
+            rows(&self.image);
+            Ok(())
+        })?;
+        formats::write_file(path.as_ref(), |out| out.write_all(&bytes))
+    }
+}
+
+/// A rendered image, encoded as a PNG file.
+#[derive(Clone, Debug)]
+pub struct Png {
+    pub(super) bytes: Vec<u8>,
+    pub(super) report: Report,
+}
+
+impl Png {
+    /// The file's contents.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// What was found on the way.
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    /// Writes the file. If that fails, an earlier file at `path` is left whole.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        formats::write_file(path.as_ref(), |out| out.write_all(&self.bytes))
+    }
+}
+
+/// What rendering found besides the pixels.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub(super) width: u32,
+    pub(super) depths: Option<Vec<f32>>,
+    pub(super) camera: Camera,
+    pub(super) warnings: Vec<Warning>,
+    pub(super) stats: Stats,
+}
+
+impl Report {
     /// If the options asked for it, the distance along the view axis from the eye to the solid at
     /// each pixel's centre, top row first. It is infinite where there is no solid.
     pub fn depths(&self) -> Option<&[f32]> {
         self.depths.as_deref()
+    }
+
+    /// Writes the depths as a grey PFM file. If that fails, an earlier file is left whole.
+    pub fn save_depths(&self, path: impl AsRef<Path>) -> Result<()> {
+        let depths =
+            self.depths().ok_or_else(|| Error::new("the picture was rendered without depths"))?;
+        formats::write_file(path.as_ref(), |out| formats::write_pfm(depths, self.width, out))
     }
 
     /// The camera that was given or chosen.
@@ -45,20 +99,6 @@ impl Picture {
     /// The work that the picture took.
     pub fn stats(&self) -> &Stats {
         &self.stats
-    }
-
-    /// Writes a PNG file. If that fails, an earlier file at `path` is left whole.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        formats::write_file(path.as_ref(), |out| formats::write_png(&self.image, out))
-    }
-
-    /// Writes the depths as a grey PFM file, as safely as [`Self::save`].
-    pub fn save_depths(&self, path: impl AsRef<Path>) -> Result<()> {
-        let depths =
-            self.depths().ok_or_else(|| Error::new("the picture was rendered without depths"))?;
-        formats::write_file(path.as_ref(), |out| {
-            formats::write_pfm(depths, self.image.width(), out)
-        })
     }
 }
 
@@ -84,7 +124,8 @@ pub struct Stats {
     pub visibility: Duration,
     /// Time to light it and make pixels, summed over the threads.
     pub shading: Duration,
-    pub(super) is_blank: bool,
+    /// Time to compress them, if they were.
+    pub encoding: Duration,
 }
 
 impl fmt::Display for Stats {
@@ -99,12 +140,13 @@ impl fmt::Display for Stats {
         ] {
             writeln!(f, "{name:<13}{count:>10}")?;
         }
-        let Self { framing, tessellation, visibility, shading, .. } = self;
+        let Self { framing, tessellation, visibility, shading, encoding, .. } = self;
         for (name, time) in [
             ("framing", framing),
             ("tessellation", tessellation),
             ("visibility", visibility),
             ("shading", shading),
+            ("encoding", encoding),
         ] {
             writeln!(f, "{name:<13}{:>10.2} ms", time.as_secs_f64() * 1e3)?;
         }

@@ -68,9 +68,9 @@ impl<'a> ScanLine<'a> {
             .collect();
         let mut buckets = vec![Vec::new(); grid.band_count()];
         for (leaf, footprint) in (0..).zip(&footprints).filter(|(_, f)| !f.rows.is_empty()) {
-            let [first, last] = [footprint.rows.start, footprint.rows.end - 1]
-                .map(|row| (row / grid.band_height()) as usize);
-            buckets[first..=last].iter_mut().for_each(|bucket| bucket.push(leaf));
+            buckets[grid.bands_over(&footprint.rows)]
+                .iter_mut()
+                .for_each(|bucket| bucket.push(leaf));
         }
         Self {
             grid,

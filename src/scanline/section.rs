@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::outline::{ContourEdge, Outline, Vertex};
-use crate::geometry::Vec3;
+use crate::geometry::Normal;
 use crate::sampling::SampleGrid;
 
 /// The part of one polygon on the scan line. It starts where the one before it in its sheet ends.
@@ -211,15 +211,15 @@ pub(super) fn smooth_normals(
     segment: &Segment,
     row: i32,
     samples: [i32; 2],
-) -> [Vec3; 2] {
+) -> [Normal; 2] {
     let (edges, normals) = (&outline.shell.edges, &outline.shell.mesh.normals);
     let entry = Side::of(outline, segment.edge);
     let exit = entry.across_face(outline, row);
     let along = |edge: u32, t: f64| {
-        normals[edge as usize].lerp(&normals[edges[edge as usize].next as usize], t)
+        normals[edge as usize].lerp(&normals[edges[edge as usize].next as usize], t as f32)
     };
     let (s, t) = (entry.fraction(row), exit.fraction(row));
     let (first, last) = (along(entry.edge, s), along(edges[exit.edge as usize].opposite, 1.0 - t));
     let (from, width) = (entry.x(s), exit.x(t) - entry.x(s));
-    samples.map(|sample| first + (last - first) * ((f64::from(sample) - from) / width))
+    samples.map(|sample| first + (last - first) * ((f64::from(sample) - from) / width) as f32)
 }

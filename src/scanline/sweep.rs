@@ -8,6 +8,7 @@ use super::outline::ActiveEdges;
 use super::section::{Section, Sheet, smooth_normals};
 use super::tiles::{Tiles, overlap};
 use crate::csg::{Boundary, Classifier};
+use crate::geometry::narrow;
 use crate::sampling::{Run, Tracer, Work};
 
 /// A primitive in the current band.
@@ -24,7 +25,7 @@ pub(super) struct Sweep<'a> {
     tiles: Tiles<'a>,
     classifier: Classifier<'a>,
     residents: Vec<Resident>,
-    /// For each tile, how many of its candidates the current scan line has cut.
+    /// For each tile, how many of its first candidates the current scan line is done with.
     woken: Vec<usize>,
     section: Section,
     active: ActiveList,
@@ -99,88 +100,112 @@ impl<'a> Sweep<'a> {
         let deciding = boundary.as_ref().map_or(layers.len(), |boundary| boundary.crossings.end);
         let cover = boundary.as_ref().map(|_| layers[deciding - 1]);
         let end = self.active.span_end(rest.clone(), deciding, cover.is_some(), &self.section);
-        let span = self.wake(rest.start..end, cover.as_ref());
+        let void_in_front = boundary.as_ref().is_none_or(|boundary| boundary.enters);
+        let span = self.wake(rest.start..end, cover.as_ref(), void_in_front);
         if let Some(boundary) = boundary.filter(|_| !span.is_empty()) {
             self.emit(&boundary, span.clone(), runs);
         }
         span.end
     }
 
-    /// Cuts every primitive that may come as near as `cover` somewhere in the span, and shortens
-    /// the span to where the first of them does.
-    fn wake(&mut self, mut span: Range<i32>, cover: Option<&Layer>) -> Range<i32> {
+    /// Cuts every primitive that could change what the span shows, and shortens the span to where
+    /// the first of them may.
+    ///
+    /// Anything could that reaches the depth of `cover`. So could anything in front of it, but for
+    /// a cutter where the span is void in front: it would only make that emptier.
+    fn wake(
+        &mut self,
+        mut span: Range<i32>,
+        cover: Option<&Layer>,
+        void_in_front: bool,
+    ) -> Range<i32> {
         let mut tile = self.tiles.containing(span.start);
+        let horizon = cover.map_or(f64::NEG_INFINITY, |cover| cover.sheet.farthest);
         while tile < self.woken.len()
             && self.tiles.samples(tile).start < span.end
             && !span.is_empty()
         {
-            span.end = self.wake_tile(tile, span.clone(), cover);
+            if self.tiles.candidates[tile]
+                .get(self.woken[tile])
+                .is_some_and(|c| c.nearest >= horizon)
+            {
+                span.end = self.wake_tile(tile, span.clone(), cover, void_in_front);
+            }
             tile += 1;
         }
         span
     }
 
     #[inline]
-    fn wake_tile(&mut self, tile: usize, mut span: Range<i32>, cover: Option<&Layer>) -> i32 {
-        let next = |this: &Self, horizon: f64| {
-            this.tiles.candidates[tile]
-                .get(this.woken[tile])
-                .copied()
-                .filter(|c| c.nearest >= horizon)
-        };
-        let mut horizon = cover.map_or(f64::NEG_INFINITY, |cover| cover.sheet.farthest);
-        let mut measured_to = None;
+    fn wake_tile(
+        &mut self,
+        tile: usize,
+        mut span: Range<i32>,
+        cover: Option<&Layer>,
+        void_in_front: bool,
+    ) -> i32 {
+        let mut here = overlap(&span, &self.tiles.samples(tile));
+        let mut visible = self.nearness_range(cover, here.clone());
         // Once the span is lost it is classified again. Waking a share of the primitives before
         // that, and not just one, keeps a very deep span from costing the square of its depth.
         let mut spare = self.active.layers.len() / 8;
-        while next(self, horizon).is_some() {
-            let here = overlap(&span, &self.tiles.samples(tile));
-            if here.is_empty() {
-                if spare == 0 || !span.is_empty() {
-                    break;
-                }
-                spare -= 1;
-            } else if let Some(cover) = cover.filter(|_| measured_to != Some(here.end)) {
-                (measured_to, horizon) = (Some(here.end), self.farthest(&cover.sheet, here));
+        for index in self.woken[tile].. {
+            let Some(&candidate) =
+                self.tiles.candidates[tile].get(index).filter(|c| c.nearest >= visible.start)
+            else {
+                break;
+            };
+            let is_idle = candidate.cuts & void_in_front & (candidate.farthest > visible.end);
+            if is_idle | (candidate.start >= here.end) {
+                continue;
             }
-            let Some(candidate) = next(self, horizon) else { break };
-            self.woken[tile] += 1;
-            self.cut(candidate.slot as usize);
+            self.woken[tile] += usize::from(self.woken[tile] == index);
+            if candidate.end <= here.start || !self.cut(candidate.slot as usize) {
+                continue;
+            }
             for sheet in self.fresh.drain(..).filter(|sheet| sheet.end > span.start) {
                 span.end = self.active.hidden_until(&sheet, cover, span.clone(), &self.section);
                 self.active.insert(sheet);
+            }
+            if span.is_empty() && spare > 0 {
+                spare -= 1;
+            } else if span.end <= here.start {
+                break;
+            } else if span.end < here.end {
+                here.end = span.end;
+                visible = self.nearness_range(cover, here.clone());
             }
         }
         span.end
     }
 
-    /// The least nearness of a sheet over some samples.
+    /// From the least to the greatest nearness of a layer over some samples. Background is
+    /// infinitely far.
     #[inline]
-    fn farthest(&self, sheet: &Sheet, samples: Range<i32>) -> f64 {
-        self.section.pieces(sheet, samples).fold(f64::INFINITY, |least, (segment, piece)| {
-            let farthest =
-                segment.nearness(if segment.slope < 0.0 { piece.end - 1 } else { piece.start });
-            if farthest < least { farthest } else { least }
-        })
+    fn nearness_range(&self, layer: Option<&Layer>, samples: Range<i32>) -> Range<f64> {
+        let Some(layer) = layer else { return f64::NEG_INFINITY..f64::NEG_INFINITY };
+        let mut range = f64::INFINITY..f64::NEG_INFINITY;
+        for (segment, piece) in self.section.pieces(&layer.sheet, samples) {
+            for nearness in [segment.nearness(piece.start), segment.nearness(piece.end - 1)] {
+                range.start = if nearness < range.start { nearness } else { range.start };
+                range.end = if nearness > range.end { nearness } else { range.end };
+            }
+        }
+        range
     }
 
-    /// Cuts a primitive into `fresh`, unless this scan line has done so already.
+    /// Cuts a primitive into `fresh`. False if this scan line has done so already, or misses it.
     #[inline]
-    fn cut(&mut self, slot: usize) {
+    fn cut(&mut self, slot: usize) -> bool {
         let resident = &mut self.residents[slot];
-        if resident.rows.contains(&self.row) {
-            resident.rows.start = self.row + 1;
-            let outline = self.scene.outline(resident.leaf);
-            let seeds = resident.edges.advance(outline, self.row);
-            self.section.cut(
-                resident.leaf,
-                outline,
-                seeds,
-                self.row,
-                self.scene.grid,
-                &mut self.fresh,
-            );
+        if !resident.rows.contains(&self.row) {
+            return false;
         }
+        resident.rows.start = self.row + 1;
+        let outline = self.scene.outline(resident.leaf);
+        let seeds = resident.edges.advance(outline, self.row);
+        self.section.cut(resident.leaf, outline, seeds, self.row, self.scene.grid, &mut self.fresh);
+        true
     }
 
     /// Outputs a span's visible segments. One that carries on from the last span extends its run.
@@ -199,14 +224,14 @@ impl<'a> Sweep<'a> {
             let normals = if self.scene.smooth && !shell.mesh.normals.is_empty() {
                 smooth_normals(outline, segment, self.row, ends)
             } else {
-                [shell.planes[shell.edges[segment.edge as usize].face as usize].normal; 2]
+                [narrow(shell.planes[shell.edges[segment.edge as usize].face as usize].normal); 2]
             };
             runs.push(Run {
                 samples,
                 leaf: sheet.leaf,
                 paint: boundary.paint,
                 nearness: ends.map(|sample| segment.nearness(sample)),
-                normals: normals.map(|normal| normal * f64::from(sheet.winding)),
+                normals: normals.map(|normal| normal * f32::from(sheet.winding)),
             });
         }
     }

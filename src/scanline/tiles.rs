@@ -7,13 +7,16 @@ use crate::csg::{Combiner, InOutList};
 
 const TILE_WIDTH_IN_PIXELS: u32 = 16;
 
+/// A primitive, and where it can be within one tile.
 #[derive(Clone, Copy)]
 pub(super) struct Candidate {
     pub nearest: f64,
-    farthest: f64,
-    leaf: u32,
+    pub farthest: f64,
+    pub start: i32,
+    pub end: i32,
     /// Its place in the band's bucket.
     pub slot: u32,
+    pub cuts: bool,
 }
 
 pub(super) struct Tiles<'a> {
@@ -59,15 +62,25 @@ impl<'a> Tiles<'a> {
             if columns.is_empty() {
                 continue;
             }
+            let cuts = self.scene.leaves[leaf as usize].cuts;
             for tile in self.containing(columns.start)..=self.containing(columns.end - 1) {
-                let [farthest, nearest] =
-                    footprint.nearness(&overlap(&columns, &self.samples(tile)), &rows);
+                let columns = overlap(&columns, &self.samples(tile));
+                let [farthest, nearest] = footprint.nearness(&columns, &rows);
                 if farthest <= nearest {
-                    self.candidates[tile].push(Candidate { nearest, farthest, leaf, slot });
+                    let Range { start, end } = columns;
+                    self.candidates[tile].push(Candidate {
+                        nearest,
+                        farthest,
+                        start,
+                        end,
+                        slot,
+                        cuts,
+                    });
                 }
             }
         }
-        (0..self.candidates.len()).for_each(|tile| self.prune_and_sort(tile));
+        (0..self.candidates.len())
+            .for_each(|tile| self.prune_and_sort(tile, &self.scene.buckets[band]));
         let first = self.candidates.iter().position(|list| !list.is_empty()).unwrap_or(0);
         self.occupied = first
             ..self.candidates.iter().rposition(|list| !list.is_empty()).map_or(0, |last| last + 1);
@@ -75,12 +88,12 @@ impl<'a> Tiles<'a> {
 
     /// Table 6 for a whole tile. Its depth is cut into 64 layers, the key says which of them may
     /// hold solid, and a primitive that is in none of those is dropped.
-    fn prune_and_sort(&mut self, tile: usize) {
+    fn prune_and_sort(&mut self, tile: usize, bucket: &[u32]) {
         let candidates = &mut self.candidates[tile];
         if candidates.is_empty() {
             return;
         }
-        let bodies = candidates.iter().filter(|c| !self.scene.leaves[c.leaf as usize].cuts);
+        let bodies = candidates.iter().filter(|c| !c.cuts);
         let (far, near) = bodies.fold((f64::INFINITY, f64::NEG_INFINITY), |(far, near), c| {
             (far.min(c.farthest), near.max(c.nearest))
         });
@@ -94,7 +107,9 @@ impl<'a> Tiles<'a> {
             }
             false => 1,
         };
-        let solid = self.combiner.combine_bounds(candidates.iter().map(|c| (c.leaf, layers(c))));
+        let solid = self
+            .combiner
+            .combine_bounds(candidates.iter().map(|c| (bucket[c.slot as usize], layers(c))));
         candidates.retain(|c| layers(c) & solid != 0);
         candidates.sort_unstable_by(|a, b| b.nearest.total_cmp(&a.nearest));
     }

@@ -1,6 +1,6 @@
 //! Base meshes, and the maps that carry them onto their primitives (Parry, chapter 5).
 
-use crate::geometry::{Affine, Bounds, Mesh, Vec3, unit};
+use crate::geometry::{Affine, Bounds, Mesh, Vec3, narrow, unit};
 use crate::model::{Shape, shape};
 
 /// The coarse polyhedron from which subdivision starts, in base coordinates.
@@ -86,7 +86,7 @@ pub(super) fn straight_cone(radii: [f64; 2], sides: u32) -> Mesh {
         let corners = mesh.face(face);
         let center = corners.clone().map(|corner| mesh.position(corner)).sum();
         for corner in corners {
-            mesh.normals[corner] = wall_normal(radii, mesh.position(corner), center);
+            mesh.normals[corner] = narrow(wall_normal(radii, mesh.position(corner), center));
         }
     }
     mesh

@@ -35,6 +35,11 @@ impl Criteria {
         }
     }
 
+    /// A large picture is seen from farther off, and may have twice the sag.
+    pub fn for_height(self, pixels: u32) -> Self {
+        Self { max_sag: self.max_sag * (f64::from(pixels) / 400.0).clamp(1.0, 2.0), ..self }
+    }
+
     /// How many sides a circle needs, as a multiple of four: a vertex at each end of each axis
     /// keeps a cylinder flush with the block that it rounds off.
     pub fn circle_sides(&self, radius_in_pixels: f64) -> u32 {

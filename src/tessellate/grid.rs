@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 use super::criteria::check_polygon_count;
 use crate::deform::Deformation;
 use crate::error::Result;
-use crate::geometry::{Mat3, Mesh, Vec3, normal_matrix, unit};
+use crate::geometry::{Mat3, Mesh, Vec3, carry, normal_matrix};
 
 pub(super) struct Grid {
     /// The planes across each axis, in the deformation's local coordinates.
@@ -30,6 +30,34 @@ pub(super) struct Grid {
 struct Sample {
     position: Vec3,
     normal_map: Mat3,
+}
+
+/// The corners that one thread has evaluated, for the space that it last worked in. Neighbouring
+/// leaves share most of theirs.
+#[derive(Default)]
+pub(super) struct Corners {
+    space: usize,
+    places: FxHashMap<[u16; 3], u32>,
+    samples: Vec<Sample>,
+}
+
+impl Corners {
+    pub fn of(&mut self, space: usize) -> &mut Self {
+        if std::mem::replace(&mut self.space, space) != space {
+            self.places.clear();
+            self.samples.clear();
+        }
+        self
+    }
+
+    #[inline]
+    fn get(&mut self, index: [usize; 3], evaluate: impl FnOnce() -> Sample) -> Sample {
+        let place = *self.places.entry(index.map(|i| i as u16)).or_insert_with(|| {
+            self.samples.push(evaluate());
+            self.samples.len() as u32 - 1
+        });
+        self.samples[place as usize]
+    }
 }
 
 impl Grid {
@@ -58,7 +86,7 @@ impl Grid {
     }
 
     /// Cuts a diced mesh along the tetrahedra, and deforms it.
-    pub fn deform(&self, mut mesh: Mesh, deformation: &Deformation) -> Mesh {
+    pub fn deform(&self, mut mesh: Mesh, deformation: &Deformation, corners: &mut Corners) -> Mesh {
         for vertex in &mut mesh.vertices {
             *vertex = self.in_cells(deformation.to_local().point(*vertex));
         }
@@ -69,13 +97,11 @@ impl Grid {
             let levels: Vec<f64> = whole.map(f64::from).collect();
             mesh = mesh.sliced(Vec3::ith(a, 1.0) - Vec3::ith(b, 1.0), &levels, 1e-10);
         }
-        let mut corners = FxHashMap::default();
-        let mut sample =
-            |index| *corners.entry(index).or_insert_with(|| self.sample(index, deformation));
+        let mut sample = |index| corners.get(index, || self.sample(index, deformation));
         let images: Vec<Sample> =
             mesh.vertices.iter().map(|&cells| self.interpolate(cells, &mut sample)).collect();
         for (normal, &vertex) in mesh.normals.iter_mut().zip(&mesh.corners) {
-            *normal = unit(images[vertex as usize].normal_map * *normal);
+            *normal = carry(&images[vertex as usize].normal_map, *normal);
         }
         mesh.vertices = images.iter().map(|image| image.position).collect();
         mesh

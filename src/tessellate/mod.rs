@@ -33,6 +33,7 @@ pub(crate) use criteria::Criteria;
 use criteria::{Gauge, check_polygon_count};
 use family::Member;
 use flaws::Flaws;
+use grid::Corners;
 use refine::Refinement;
 use sharing::Realms;
 pub(crate) use shell::{Instance, Shell};
@@ -60,10 +61,13 @@ pub(crate) fn tessellate(
         polygons: AtomicUsize::new(0),
     };
     let stock = job.stock()?;
-    let finish = |(leaf, stock): (&Leaf, _)| {
-        job.finish(leaf, stock).map_err(|e| e.at(leaf.location.clone()))
+    let finish = |corners: &mut Corners, (leaf, stock): (&Leaf, _)| {
+        job.finish(leaf, stock, corners).map_err(|e| e.at(leaf.location.clone()))
     };
-    let instances = assembly.leaves.par_iter().zip(stock).map(finish).collect::<Result<_>>()?;
+    // Leaves with no deformation take next to no time, and are not worth handing to a thread.
+    let grain = if assembly.spaces.is_empty() { 4096 } else { 1 };
+    let leaves = assembly.leaves.par_iter().zip(stock).with_min_len(grain);
+    let instances = leaves.map_init(Corners::default, finish).collect::<Result<_>>()?;
     let warnings =
         job.flaws.iter().zip(&assembly.spaces).flat_map(|(flaws, space)| flaws.warnings(space));
     let mut said = FxHashSet::default();
@@ -121,7 +125,7 @@ impl Job<'_> {
     }
 
     /// Takes a leaf through its deformations, into the world.
-    fn finish(&self, leaf: &Leaf, stock: Option<Stock>) -> Result<Instance> {
+    fn finish(&self, leaf: &Leaf, stock: Option<Stock>, corners: &mut Corners) -> Result<Instance> {
         let mut magnitude = leaf.shape.envelope(&leaf.placement).magnitude();
         let mut mesh = match stock {
             Some((shell, placement)) if leaf.space.is_none() => {
@@ -137,7 +141,9 @@ impl Job<'_> {
                 if leaf.cuts == space.cuts {
                     self.flaws[index].inspect(&space.deformation, &mesh, &mesh.vertices);
                 }
-                mesh = grid.deform(mesh, &space.deformation).mapped(&space.placement);
+                mesh = grid
+                    .deform(mesh, &space.deformation, corners.of(index))
+                    .mapped(&space.placement);
             }
             magnitude =
                 magnitude * stretch(&space.placement.linear) + space.placement.offset.amax();

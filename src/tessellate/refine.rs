@@ -5,7 +5,7 @@ use super::bisect::{Triangle, Triangulation};
 use super::criteria::{Criteria, Gauge, check_polygon_count};
 use crate::deform::Chain;
 use crate::error::Result;
-use crate::geometry::{Affine, Mat3, Mesh, Vec3, normal_matrix, stretch, unit};
+use crate::geometry::{Affine, Mat3, Mesh, Vec3, narrow, normal_matrix, stretch, unit};
 
 /// A primitive, the maps that it goes through, and how closely to follow the result.
 pub(super) struct Refinement<'a> {
@@ -40,8 +40,14 @@ impl Refinement<'_> {
             mesh.subdivide_uniformly();
             check_polygon_count(mesh.triangles.len())?;
         }
-        let mut state =
-            State { job: self, mesh, images: Vec::new(), normals: Vec::new(), passed: Vec::new() };
+        let mut state = State {
+            job: self,
+            mesh,
+            images: Vec::new(),
+            normals: Vec::new(),
+            passed: Vec::new(),
+            chord: 2.0 * libm::sin(self.criteria.max_angle / 2.0),
+        };
         let mut stack: Vec<usize> = (0..state.mesh.triangles.len()).collect();
         state.update(&stack);
         while let Some(triangle) = stack.pop() {
@@ -73,6 +79,8 @@ struct State<'a> {
     /// can point anywhere, however flat the surface.
     normals: Vec<Vec3>,
     passed: Vec<bool>,
+    /// How far apart two unit normals are at the largest angle.
+    chord: f64,
 }
 
 impl State<'_> {
@@ -126,9 +134,9 @@ impl State<'_> {
     /// The normal-angle criterion, which edge flags keep from looking across creases.
     fn bends_too_much(&self, index: usize) -> bool {
         let triangle = &self.mesh.triangles[index];
-        let chord = 2.0 * libm::sin(self.job.criteria.max_angle / 2.0);
         (0..3).filter(|&side| !triangle.creases[side]).any(|side| {
-            (self.normals[index] - self.normals[triangle.across[side] as usize / 3]).norm() > chord
+            (self.normals[index] - self.normals[triangle.across[side] as usize / 3]).norm()
+                > self.chord
         })
     }
 
@@ -153,7 +161,7 @@ impl State<'_> {
             Mesh::with_vertices(self.images.iter().map(|image| image.position).collect());
         for triangle in &self.mesh.triangles {
             mesh.push_face(triangle.vertices);
-            mesh.normals.extend(self.corner_normals(triangle));
+            mesh.normals.extend(self.corner_normals(triangle).map(narrow));
         }
         let placements =
             self.job.chain.0.iter().map(|step| step.placement).chain([self.job.placement]);

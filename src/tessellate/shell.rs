@@ -36,7 +36,8 @@ pub(crate) struct Shell {
 }
 
 impl Shell {
-    pub fn new(mesh: Mesh) -> Result<Self> {
+    pub fn new(mut mesh: Mesh) -> Result<Self> {
+        mesh.shrink_to_fit();
         if !mesh.vertices.iter().flatten().all(|x| x.is_finite()) {
             return Err(Error::new("this is deformed beyond the range of numbers"));
         }

@@ -153,7 +153,8 @@ fn normals_under_a_deformation_are_the_true_surfaces() {
         for (corner, normal) in mesh.normals.iter().enumerate() {
             let p = mesh.position(corner);
             assert!(
-                (Vec3::new(p.x - p.z, p.y, 2.0 * p.z - p.x).normalize() - normal).norm() < 1e-9
+                (Vec3::new(p.x - p.z, p.y, 2.0 * p.z - p.x).normalize() - normal.cast()).norm()
+                    < 4.0 * f64::from(f32::EPSILON)
             );
         }
     }

@@ -24,7 +24,7 @@ fn assert_agreement(rounds: u64, make: impl Fn(&mut Rng) -> Solid) {
         let [scanned, cast] =
             [Engine::ScanLine, Engine::RayCast].map(|engine| draw(&scene, &options, engine));
         assert_eq!(
-            mismatches(scanned.depths().unwrap(), cast.depths().unwrap(), 1e-4),
+            mismatches(scanned.report().depths().unwrap(), cast.report().depths().unwrap(), 1e-4),
             0,
             "seed {seed}"
         );
@@ -83,7 +83,7 @@ fn the_identity_lattice_changes_nothing() {
         lattice.displace([1, 1, 1], [1e-9; 3]).unwrap();
         let moved = picture(solid.deform(lattice));
         assert!(
-            mismatches(plain.depths().unwrap(), moved.depths().unwrap(), 0.1)
+            mismatches(plain.report().depths().unwrap(), moved.report().depths().unwrap(), 0.1)
                 <= covered(&plain) / 100,
             "seed {seed}"
         );

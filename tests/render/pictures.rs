@@ -68,7 +68,8 @@ fn named_views_look_along_their_axes() {
     ] {
         let mut options = cut_out();
         options.view = Some(view);
-        let camera = render(&scene("$vpr = [10, 20, 30]; cube(1);"), &options).unwrap().camera();
+        let camera =
+            render(&scene("$vpr = [10, 20, 30]; cube(1);"), &options).unwrap().report().camera();
         let offset = [0, 1, 2].map(|i| camera.eye()[i] - camera.target()[i]);
         assert!(
             (0..3).all(|i| if i == axis { offset[i] * side > 0.0 } else { offset[i] == 0.0 }),

@@ -42,7 +42,7 @@ pub fn mismatches(a: &[f32], b: &[f32], tolerance: f32) -> usize {
 }
 
 pub fn covered(picture: &Picture) -> usize {
-    picture.depths().unwrap().iter().filter(|depth| depth.is_finite()).count()
+    picture.report().depths().unwrap().iter().filter(|depth| depth.is_finite()).count()
 }
 
 /// How many pixels differ by more than `tolerance` in some channel.
@@ -63,5 +63,5 @@ pub fn seen_points(
     let point = |((eye, step), &depth): ((Vec3, Vec3), &f32)| {
         depth.is_finite().then(|| eye + step * f64::from(depth))
     };
-    rays(options).zip(picture.depths().unwrap()).map(point)
+    rays(options).zip(picture.report().depths().unwrap()).map(point)
 }

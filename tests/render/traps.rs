@@ -19,7 +19,7 @@ fn pixels(scene: &Scene, eye: [f64; 3], target: [f64; 3]) -> [Picture; 2] {
 #[track_caller]
 fn assert_depth(scene: &Scene, eye: [f64; 3], target: [f64; 3], expected: f64) {
     for picture in pixels(scene, eye, target) {
-        let found = picture.depths().unwrap();
+        let found = picture.report().depths().unwrap();
         assert_eq!(
             mismatches(found, &[expected as f32], 1e-3),
             0,
@@ -43,7 +43,7 @@ fn assert_same_solid(a: &str, b: &str) {
         for engine in ENGINES {
             let [a, b] =
                 [a, b].map(|source| draw(&scene(source), &looking(eye, [0.0; 3], 200), engine));
-            let wrong = mismatches(a.depths().unwrap(), b.depths().unwrap(), 0.5);
+            let wrong = mismatches(a.report().depths().unwrap(), b.report().depths().unwrap(), 0.5);
             assert!(covered(&b) > 1000 && wrong == 0, "{wrong} of {}", covered(&b));
         }
     }
@@ -113,7 +113,7 @@ fn a_sliver_shows_before_a_wall() {
 fn a_removed_face_leaves_no_colour() {
     for picture in pixels(&case("removed-face-on-plate"), [20.0, 15.0, 50.0], [20.0, 15.0, 0.0]) {
         let [red, green, ..] = picture.image().get_pixel(0, 0).0;
-        assert!(red > 150 && green < 60 && picture.depths() == Some(&[48.0]));
+        assert!(red > 150 && green < 60 && picture.report().depths() == Some(&[48.0]));
     }
 }
 
@@ -212,11 +212,11 @@ fn a_cutter_that_leaves_the_lattice_cuts_only_where_it_was() {
     let pixel = 200.0 * 11.25_f64.to_radians().tan() / 400.0;
     for engine in ENGINES {
         let picture = draw(&slotted, &options, engine);
-        assert!(picture.warnings().is_empty());
+        assert!(picture.report().warnings().is_empty());
         for column in 50..350 {
             let x = (f64::from(column) - 199.5) * pixel;
             let height = rise(x) + if (2.0..8.0).contains(&x) { 3.0 } else { 4.0 };
-            let depth = f64::from(picture.depths().unwrap()[170 * 400 + column as usize]);
+            let depth = f64::from(picture.report().depths().unwrap()[170 * 400 + column as usize]);
             assert!((100.0 - depth - height).abs() < pixel / 4.0, "at {x}");
         }
     }

@@ -61,7 +61,11 @@ fn rotated_blocks_show_exactly_their_cells() {
         let scene = Scene::new(solid.translate([-2.0; 3]).rotate(angles));
         for engine in ENGINES {
             assert!(
-                mismatches(&expected, draw(&scene, &options, engine).depths().unwrap(), 1e-3) <= 1,
+                mismatches(
+                    &expected,
+                    draw(&scene, &options, engine).report().depths().unwrap(),
+                    1e-3
+                ) <= 1,
                 "seed {seed}"
             );
         }
@@ -85,7 +89,11 @@ fn deformed_blocks_are_their_deformed_cells() {
             filled(cells).map(|corner| Solid::cube([1.0; 3]).translate(corner.into())),
         );
         assert_eq!(
-            mismatches(picture(plain).depths().unwrap(), picture(solid).depths().unwrap(), 1e-4),
+            mismatches(
+                picture(plain).report().depths().unwrap(),
+                picture(solid).report().depths().unwrap(),
+                1e-4
+            ),
             0,
             "seed {seed}"
         );

@@ -1,0 +1,106 @@
+//! Spreads a picture's bands over the threads, and hands on their results in order.
+//!
+//! A band's result does not depend on which thread makes it. Results are consumed while later
+//! bands are still being traced, by whichever thread is free, so a picture can be compressed
+//! without ever being held whole.
+
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use crate::sampling::{Run, Tracer, Work};
+
+/// What a pass cost. Times are summed over the threads.
+#[derive(Default)]
+pub(super) struct Cost {
+    pub work: Work,
+    pub visibility: Duration,
+    /// Including visibility.
+    pub production: Duration,
+    pub consumption: Duration,
+}
+
+/// A tracer that keeps accounts.
+pub(super) struct Scanner<'a> {
+    tracer: Box<dyn Tracer + 'a>,
+    runs: Vec<Run>,
+    cost: Cost,
+}
+
+impl Scanner<'_> {
+    pub fn trace(&mut self, row: i32) -> &[Run] {
+        self.runs.clear();
+        timed(&mut self.cost.visibility, || self.tracer.trace_row(row, &mut self.runs));
+        self.cost.work.runs += self.runs.len() as u64;
+        &self.runs
+    }
+}
+
+fn timed(total: &mut Duration, work: impl FnOnce()) {
+    let start = Instant::now();
+    work();
+    *total += start.elapsed();
+}
+
+/// Finished bands that wait for their turn.
+struct Queue<T> {
+    next: usize,
+    ready: BTreeMap<usize, Vec<T>>,
+    /// Emptied, for use again: fresh memory is slow to touch.
+    spare: Vec<Vec<T>>,
+}
+
+/// Each thread makes a tracer and a producer, which fills a buffer for each band that it takes.
+pub(super) fn run<'a, T: Send, P: FnMut(usize, &mut Scanner, &mut Vec<T>)>(
+    count: usize,
+    tracer: &(dyn Fn() -> Box<dyn Tracer + 'a> + Sync),
+    producer: impl Fn() -> P + Sync,
+    consume: impl FnMut(&[T]) + Send,
+) -> Cost {
+    let (taken, consumer) = (AtomicUsize::new(0), Mutex::new(consume));
+    let queue = Mutex::new(Queue { next: 0, ready: BTreeMap::new(), spare: Vec::new() });
+    let costs = rayon::broadcast(|_| {
+        let mut scanner = Scanner { tracer: tracer(), runs: Vec::new(), cost: Cost::default() };
+        let (mut produce, mut production) = (producer(), Duration::ZERO);
+        while let Some(band) =
+            Some(taken.fetch_add(1, Ordering::Relaxed)).filter(|&band| band < count)
+        {
+            let mut buffer = lock(&queue).spare.pop().unwrap_or_default();
+            timed(&mut production, || {
+                timed(&mut scanner.cost.visibility, || scanner.tracer.start_band(band));
+                produce(band, &mut scanner, &mut buffer);
+            });
+            lock(&queue).ready.insert(band, buffer);
+            if let Ok(mut consume) = consumer.try_lock() {
+                timed(&mut scanner.cost.consumption, || drain(&queue, &mut *consume));
+            }
+        }
+        scanner.cost.work += scanner.tracer.take_work();
+        Cost { production, ..scanner.cost }
+    });
+    drain(&queue, &mut *lock(&consumer));
+    costs.into_iter().fold(Cost::default(), |mut total, cost| {
+        total.work += cost.work;
+        total.visibility += cost.visibility;
+        total.production += cost.production;
+        total.consumption += cost.consumption;
+        total
+    })
+}
+
+fn drain<T>(queue: &Mutex<Queue<T>>, consume: &mut impl FnMut(&[T])) {
+    let take_next = || {
+        let queue = &mut *lock(queue);
+        queue.ready.remove(&queue.next).inspect(|_| queue.next += 1)
+    };
+    while let Some(mut buffer) = take_next() {
+        consume(&buffer);
+        buffer.clear();
+        lock(queue).spare.push(buffer);
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

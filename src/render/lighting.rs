@@ -1,0 +1,116 @@
+//! The light that falls on a surface, in linear light and in view space, eight normals at a time.
+
+use std::array::from_fn;
+
+use crate::geometry::{Vec3, unit};
+use crate::model::{Light, Projector};
+use crate::vector;
+
+const AMBIENT: f32 = 0.14;
+/// Ambient light is this much stronger from above, and weaker from below.
+const SKY: f32 = 0.04;
+const GLOSS: f32 = 0.45;
+
+/// The default lights move with the camera: a key from the upper left, a fill from the right and
+/// a little from the eye, so that the three faces of a cube differ and none is black.
+const STUDIO: [([f64; 3], [f32; 3]); 3] = [
+    ([-0.57, -0.5, -0.65], [0.74, 0.72, 0.68]),
+    ([0.85, 0.1, -0.45], [0.15, 0.17, 0.21]),
+    ([0.0, 0.0, -1.0], [0.14, 0.14, 0.14]),
+];
+
+pub(super) const LANES: usize = 8;
+/// Eight vectors or colours, component by component.
+pub(super) type Batch = [[f32; LANES]; 3];
+
+/// What a surface's colour is multiplied by, and what is then added.
+#[derive(Debug, PartialEq)]
+pub(super) struct Irradiance {
+    pub diffuse: Batch,
+    pub specular: Batch,
+}
+
+struct Lamp {
+    direction: [f32; 3],
+    /// Half way between the lamp and the view axis (Blinn).
+    highlight: [f32; 3],
+    color: [f32; 3],
+    /// The highlight's colour. A faint lamp has next to none: it would only look like dust.
+    gloss: [f32; 3],
+}
+
+pub(super) struct Lighting(Vec<Lamp>);
+
+impl Lighting {
+    pub fn new(lights: &[Light], projector: &Projector) -> Self {
+        let lamp = |direction: Vec3, color: [f32; 3]| Lamp {
+            direction: unit(direction).cast().into(),
+            highlight: unit(unit(direction) - Vec3::z()).cast().into(),
+            color,
+            gloss: color.map(|part| part * color.into_iter().fold(0.0, f32::max) * GLOSS),
+        };
+        Self(match lights {
+            [] => STUDIO.iter().map(|&(direction, color)| lamp(direction.into(), color)).collect(),
+            _ => lights
+                .iter()
+                .map(|l| lamp(projector.to_view.linear * l.direction, l.color.linear()))
+                .collect(),
+        })
+    }
+
+    /// The normals may have any length.
+    pub fn illuminate(&self, normals: &[Batch], light: &mut Vec<Irradiance>) {
+        light.clear();
+        vector::widest(
+            #[inline(always)]
+            || {
+                for batch in normals {
+                    light.push(self.irradiance(batch));
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn irradiance(&self, normals: &Batch) -> Irradiance {
+        let [x, y, z] = normals;
+        let scale: [f32; LANES] =
+            from_fn(|i| 1.0 / (x[i] * x[i] + y[i] * y[i] + z[i] * z[i] + 1e-30).sqrt());
+        let along = |v: [f32; 3], i: usize| (x[i] * v[0] + y[i] * v[1] + z[i] * v[2]) * scale[i];
+        let mut diffuse = [from_fn(|i| AMBIENT - SKY * y[i] * scale[i]); 3];
+        let mut specular = [[0.0; LANES]; 3];
+        for lamp in &self.0 {
+            for i in 0..LANES {
+                let (facing, highlight) = (along(lamp.direction, i), along(lamp.highlight, i));
+                // Below a half, the 32nd power is too small to see.
+                let highlight = if facing > 0.0 && highlight > 0.5 { highlight } else { 0.0 };
+                let facing = if facing > 0.0 { facing } else { 0.0 };
+                let highlight = (0..5).fold(highlight, |power, _| power * power);
+                for channel in 0..3 {
+                    diffuse[channel][i] += lamp.color[channel] * facing;
+                    specular[channel][i] += lamp.gloss[channel] * highlight;
+                }
+            }
+        }
+        Irradiance { diffuse, specular }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Camera, Projection};
+
+    #[test]
+    fn wide_and_narrow_vectors_give_the_same_bits() {
+        let camera = Camera::look_at([1.0, 2.0, 3.0], [0.0; 3]).unwrap();
+        let lighting =
+            Lighting::new(&[], &Projector::new(&camera, Projection::Perspective, 30.0, [1, 1]));
+        let mut rng = fastrand::Rng::with_seed(8);
+        let normals: Vec<Batch> =
+            (0..500).map(|_| from_fn(|_| from_fn(|_| rng.f32() - 0.5))).collect();
+        let mut wide = Vec::new();
+        lighting.illuminate(&normals, &mut wide);
+        assert!(normals.iter().map(|batch| lighting.irradiance(batch)).eq(wide));
+    }
+}
