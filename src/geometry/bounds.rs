@@ -93,6 +93,12 @@ impl Bounds {
         Self { min: center - reach, max: center + reach }
     }
 
+    /// A number by which to sort points of the box so that neighbours mostly stay together.
+    pub fn morton_code(&self, p: Vec3) -> u32 {
+        let cell = ((p - self.min) * (255.0 / self.size().max())).map(|x| x as u32);
+        (0..24).map(|bit| (cell[bit % 3] >> (bit / 3) & 1) << bit).sum()
+    }
+
     /// The map that takes the unit cube to this box.
     pub fn frame(&self) -> Affine {
         Affine { linear: Mat3::from_diagonal(&self.size()), offset: self.min }

@@ -36,11 +36,22 @@ impl Mesh {
         }
     }
 
-    pub fn shrink_to_fit(&mut self) {
-        self.vertices.shrink_to_fit();
+    /// Drops unused vertices and spare room, and numbers vertices in the order of their faces.
+    pub fn compacted(mut self) -> Self {
+        let mut vertices = Vec::with_capacity(self.vertices.len());
+        let mut renumbered = vec![u32::MAX; self.vertices.len()];
+        for corner in &mut self.corners {
+            let new = &mut renumbered[*corner as usize];
+            if *new == u32::MAX {
+                *new = vertices.len() as u32;
+                vertices.push(self.vertices[*corner as usize]);
+            }
+            *corner = *new;
+        }
         self.corners.shrink_to_fit();
         self.face_ends.shrink_to_fit();
         self.normals.shrink_to_fit();
+        Self { vertices, ..self }
     }
 
     pub fn push_vertex(&mut self, position: Vec3) -> u32 {

@@ -211,7 +211,7 @@ impl Mesh {
         for rim in rims {
             mesh.push_cap(&rim, unit(normal));
         }
-        mesh.without_unused_vertices()
+        mesh.compacted()
     }
 
     fn heights(&self, normal: Vec3) -> (f64, f64) {
@@ -242,20 +242,6 @@ impl Mesh {
             let side = turn(self, [0, i, i + 1]).signum();
             push(self, &[rim[0], rim[i], rim[i + 1]], normal * side);
         }
-    }
-
-    fn without_unused_vertices(mut self) -> Self {
-        let old = std::mem::take(&mut self.vertices);
-        let mut renumbered = vec![u32::MAX; old.len()];
-        for corner in &mut self.corners {
-            let new = &mut renumbered[*corner as usize];
-            if *new == u32::MAX {
-                *new = self.vertices.len() as u32;
-                self.vertices.push(old[*corner as usize]);
-            }
-            *corner = *new;
-        }
-        self
     }
 }
 

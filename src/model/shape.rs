@@ -36,6 +36,10 @@ impl Shape {
         matches!(self, Self::Sphere { facets: None } | Self::Cone { facets: None, .. })
     }
 
+    pub fn is_convex(&self) -> bool {
+        matches!(self, Self::Block | Self::Sphere { .. } | Self::Cone { .. })
+    }
+
     /// The shape as a mesh, unless it is curved.
     pub fn polyhedron(&self) -> Option<Mesh> {
         match *self {

@@ -1,7 +1,5 @@
 //! The light that falls on a surface, in linear light and in view space, eight normals at a time.
 
-use std::array::from_fn;
-
 use crate::geometry::{Vec3, unit};
 use crate::model::{Light, Projector};
 use crate::vector;
@@ -74,30 +72,45 @@ impl Lighting {
     #[inline(always)]
     fn irradiance(&self, normals: &Batch) -> Irradiance {
         let [x, y, z] = normals;
-        let scale: [f32; LANES] =
-            from_fn(|i| 1.0 / (x[i] * x[i] + y[i] * y[i] + z[i] * z[i] + 1e-30).sqrt());
-        let along = |v: [f32; 3], i: usize| (x[i] * v[0] + y[i] * v[1] + z[i] * v[2]) * scale[i];
-        let mut diffuse = [from_fn(|i| AMBIENT - SKY * y[i] * scale[i]); 3];
+        let scale = lanes(|i| 1.0 / (x[i] * x[i] + y[i] * y[i] + z[i] * z[i] + 1e-30).sqrt());
+        let along = |v: [f32; 3]| lanes(|i| (x[i] * v[0] + y[i] * v[1] + z[i] * v[2]) * scale[i]);
+        let mut diffuse = [lanes(|i| AMBIENT - SKY * y[i] * scale[i]); 3];
         let mut specular = [[0.0; LANES]; 3];
         for lamp in &self.0 {
-            for i in 0..LANES {
-                let (facing, highlight) = (along(lamp.direction, i), along(lamp.highlight, i));
-                // Below a half, the 32nd power is too small to see.
-                let highlight = if facing > 0.0 && highlight > 0.5 { highlight } else { 0.0 };
-                let facing = if facing > 0.0 { facing } else { 0.0 };
-                let highlight = (0..5).fold(highlight, |power, _| power * power);
-                for channel in 0..3 {
-                    diffuse[channel][i] += lamp.color[channel] * facing;
-                    specular[channel][i] += lamp.gloss[channel] * highlight;
-                }
+            let (facing, highlight) = (along(lamp.direction), along(lamp.highlight));
+            // Below a half, the 32nd power is too small to see.
+            let mut highlight =
+                lanes(|i| keep_if((facing[i] > 0.0) & (highlight[i] > 0.5), highlight[i]));
+            let facing = lanes(|i| keep_if(facing[i] > 0.0, facing[i]));
+            for _ in 0..5 {
+                highlight = lanes(|i| highlight[i] * highlight[i]);
+            }
+            for channel in 0..3 {
+                diffuse[channel] = lanes(|i| diffuse[channel][i] + lamp.color[channel] * facing[i]);
+                specular[channel] =
+                    lanes(|i| specular[channel][i] + lamp.gloss[channel] * highlight[i]);
             }
         }
         Irradiance { diffuse, specular }
     }
 }
 
+/// One step for all lanes, which becomes one instruction.
+#[inline(always)]
+fn lanes(value: impl Fn(usize) -> f32) -> [f32; LANES] {
+    [value(0), value(1), value(2), value(3), value(4), value(5), value(6), value(7)]
+}
+
+/// The value or zero, without a branch.
+#[inline(always)]
+fn keep_if(condition: bool, value: f32) -> f32 {
+    f32::from_bits(value.to_bits() & u32::from(condition).wrapping_neg())
+}
+
 #[cfg(test)]
 mod tests {
+    use std::array::from_fn;
+
     use super::*;
     use crate::{Camera, Projection};
 

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::section::{Section, Segment, Sheet};
 use crate::csg::{Crossing, coincide};
+use crate::sampling::SampleGrid;
 
 /// A sheet at the current sample.
 #[derive(Clone, Copy)]
@@ -11,6 +12,17 @@ pub(super) struct Layer {
     pub sheet: Sheet,
     pub nearness: f64,
     crossing: Crossing,
+    /// A copy of the sheet's current segment.
+    segment: Segment,
+    proof: Proof,
+}
+
+/// What is already known of a layer's depth, so that the next span need not work it out again.
+#[derive(Clone, Copy, Default)]
+struct Proof {
+    /// The other sheet's `id`, and whether the layer coincides with it or lies behind it.
+    relation: (u32, bool),
+    until: i32,
 }
 
 impl AsRef<Crossing> for Layer {
@@ -21,6 +33,8 @@ impl AsRef<Crossing> for Layer {
 
 pub(super) struct ActiveList {
     perspective: bool,
+    /// How many samples beyond a span's end a proof is carried.
+    foresight: i32,
     /// The sheets that have yet to start, the leftmost last.
     upcoming: Vec<Sheet>,
     /// From near to far. The order is kept from span to span, and repaired.
@@ -28,8 +42,9 @@ pub(super) struct ActiveList {
 }
 
 impl ActiveList {
-    pub fn new(perspective: bool) -> Self {
-        Self { perspective, upcoming: Vec::new(), layers: Vec::new() }
+    pub fn new(grid: &SampleGrid) -> Self {
+        let (perspective, foresight) = (grid.projector.perspective, 24 * grid.per_pixel[0] as i32);
+        Self { perspective, foresight, upcoming: Vec::new(), layers: Vec::new() }
     }
 
     pub fn clear(&mut self) {
@@ -49,41 +64,48 @@ impl ActiveList {
     #[inline]
     pub fn advance(&mut self, sample: i32, section: &Section) {
         while let Some(sheet) = self.upcoming.pop_if(|sheet| sheet.start <= sample) {
-            let crossing = Crossing { leaf: sheet.leaf, winding: sheet.winding, tied: false };
-            self.layers.push(Layer { sheet, nearness: 0.0, crossing });
+            let crossing = Crossing { leaf: sheet.owner.leaf, winding: sheet.winding, tied: false };
+            let segment = section.segments[sheet.segment as usize];
+            self.layers.push(Layer {
+                sheet,
+                nearness: 0.0,
+                crossing,
+                segment,
+                proof: Proof::default(),
+            });
         }
-        let mut kept = 0;
-        for index in 0..self.layers.len() {
-            let mut layer = self.layers[index];
-            if layer.sheet.end <= sample {
-                continue;
-            }
-            while section.segments[layer.sheet.segment as usize].end <= sample {
+        self.layers.retain(|layer| layer.sheet.end > sample);
+        let layers = &mut self.layers[..];
+        let mut farthest = f64::INFINITY;
+        for index in 0..layers.len() {
+            let layer = &mut layers[index];
+            while layer.segment.end <= sample {
                 layer.sheet.segment += 1;
+                layer.segment = section.segments[layer.sheet.segment as usize];
             }
-            layer.nearness = section.segments[layer.sheet.segment as usize].nearness(sample);
-            let mut place = kept;
-            while place > 0 && self.layers[place - 1].nearness < layer.nearness {
-                self.layers[place] = self.layers[place - 1];
-                place -= 1;
+            let nearness = layer.segment.nearness(sample);
+            layer.nearness = nearness;
+            if nearness <= farthest {
+                farthest = nearness;
+            } else {
+                let place = layers[..index]
+                    .iter()
+                    .rposition(|other| other.nearness >= nearness)
+                    .map_or(0, |i| i + 1);
+                let layer = layers[index];
+                layers.copy_within(place..index, place + 1);
+                layers[place] = layer;
             }
-            layer.crossing.tied = false;
-            self.layers[place] = layer;
-            kept += 1;
         }
-        self.layers.truncate(kept);
-        for index in 1..kept {
-            let (front, back) = (&self.layers[index - 1], &self.layers[index]);
-            self.layers[index].crossing.tied =
-                coincide(front.nearness - back.nearness, self.slack(front, &back.sheet));
+        let Some((mut front, behind)) = layers.split_first_mut() else { return };
+        front.crossing.tied = false;
+        for back in behind {
+            back.crossing.tied = coincide(
+                front.nearness - back.nearness,
+                slack(front, &back.sheet, self.perspective),
+            );
+            front = back;
         }
-    }
-
-    /// Two sheets' rounding, in units of nearness.
-    #[inline]
-    fn slack(&self, front: &Layer, back: &Sheet) -> f64 {
-        let depth = front.sheet.rounding + back.rounding;
-        if self.perspective { depth * front.nearness * front.nearness } else { depth }
     }
 
     /// The end of the span that starts at the current sample, where the first `count` layers
@@ -93,37 +115,38 @@ impl ActiveList {
     /// must also keep their order: two hidden ones that cross can open a solid sliver.
     #[inline]
     pub fn span_end(
-        &self,
+        &mut self,
         mut span: Range<i32>,
         count: usize,
         is_opaque: bool,
         section: &Section,
     ) -> i32 {
-        let (front, hidden) = self.layers.split_at(count);
-        span.end = front.iter().fold(span.end, |end, layer| end.min(layer.sheet.end));
-        let cover = front.last().filter(|_| is_opaque);
+        span.end =
+            self.layers[..count].iter().fold(span.end, |end, layer| end.min(layer.sheet.end));
+        let cover = self.layers[..count].last().filter(|_| is_opaque);
         for sheet in self.upcoming.iter().rev() {
             if sheet.start >= span.end {
                 break;
             }
             span.end = self.hidden_until(sheet, cover, span.clone(), section);
         }
-        for pair in front.windows(2) {
-            let (near, far) = (&pair[0], &pair[1]);
-            let slack = self.slack(near, &far.sheet);
-            if far.crossing.tied || near.sheet.farthest - far.sheet.nearest <= slack {
-                let gaps = if far.crossing.tied { -slack..slack } else { slack..f64::INFINITY };
-                span.end = gap_holds_until(
-                    &near.sheet,
-                    &far.sheet,
-                    gaps,
-                    span.start + 1..span.end,
-                    section,
-                );
+        // Each deciding layer must keep its place behind the last, and each hidden one behind all.
+        for index in 1..self.layers.len() {
+            if span.len() == 1 {
+                break;
             }
-        }
-        for layer in hidden {
-            span.end = self.hidden_until(&layer.sheet, cover, span.start + 1..span.end, section);
+            let (ahead, rest) = self.layers.split_at_mut(index);
+            let (near, far) = (&ahead[index.min(count) - 1], &mut rest[0]);
+            let relation = (near.sheet.id, far.crossing.tied && index < count);
+            if far.proof.relation != relation {
+                far.proof = Proof { relation, until: 0 };
+            }
+            if far.proof.until < span.end {
+                let samples = far.proof.until.max(span.start + 1)..span.end + self.foresight;
+                far.proof.until =
+                    relation_holds_until(near, far, self.perspective, samples, section);
+                span.end = span.end.min(far.proof.until);
+            }
         }
         span.end
     }
@@ -142,7 +165,7 @@ impl ActiveList {
             return samples.end;
         }
         let Some(cover) = cover else { return shared.start };
-        let slack = self.slack(cover, sheet);
+        let slack = slack(cover, sheet, self.perspective);
         if cover.sheet.farthest - sheet.nearest > slack {
             return samples.end;
         }
@@ -150,6 +173,43 @@ impl ActiveList {
             end if end == shared.end => samples.end,
             end => end,
         }
+    }
+}
+
+/// Two sheets' rounding, in units of nearness.
+#[inline]
+fn slack(front: &Layer, back: &Sheet, perspective: bool) -> f64 {
+    let depth = front.sheet.owner.rounding + back.owner.rounding;
+    if perspective { depth * front.nearness * front.nearness } else { depth }
+}
+
+/// The first of `samples` at which the relation in `far`'s proof fails, or their end. It cannot
+/// fail once either sheet has ended.
+#[inline]
+fn relation_holds_until(
+    near: &Layer,
+    far: &Layer,
+    perspective: bool,
+    samples: Range<i32>,
+    section: &Section,
+) -> i32 {
+    let (slack, tied) = (slack(near, &far.sheet, perspective), far.proof.relation.1);
+    let one_convex_solid =
+        near.sheet.owner.leaf == far.sheet.owner.leaf && far.sheet.owner.is_convex;
+    if !tied && (one_convex_solid || near.sheet.farthest - far.sheet.nearest > slack) {
+        return i32::MAX;
+    }
+    let shared_end = near.sheet.end.min(far.sheet.end);
+    let gaps = if tied { -slack..slack } else { slack..f64::INFINITY };
+    match gap_holds_until(
+        &near.sheet,
+        &far.sheet,
+        gaps,
+        samples.start..samples.end.min(shared_end),
+        section,
+    ) {
+        end if end == shared_end => i32::MAX,
+        end => end,
     }
 }
 

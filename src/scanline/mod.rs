@@ -27,7 +27,7 @@ mod sweep;
 mod tests;
 mod tiles;
 
-use std::sync::OnceLock;
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use rayon::prelude::*;
 
@@ -49,8 +49,9 @@ pub(crate) struct ScanLine<'a> {
     footprints: Vec<Footprint>,
     /// The Y buckets: for each band, the leaves that reach into it.
     buckets: Vec<Vec<u32>>,
-    /// Made when first needed, which for a hidden primitive is never.
-    outlines: Vec<OnceLock<Outline>>,
+    /// Made when first needed, which for a hidden primitive is never, and freed when the threads
+    /// have moved past it.
+    outlines: Vec<Mutex<Weak<Outline>>>,
 }
 
 impl<'a> ScanLine<'a> {
@@ -80,7 +81,7 @@ impl<'a> ScanLine<'a> {
             smooth,
             footprints,
             buckets,
-            outlines: instances.iter().map(|_| OnceLock::new()).collect(),
+            outlines: instances.iter().map(|_| Mutex::default()).collect(),
         }
     }
 
@@ -88,8 +89,13 @@ impl<'a> ScanLine<'a> {
         sweep::Sweep::new(self)
     }
 
-    fn outline(&self, leaf: u32) -> &Outline {
-        self.outlines[leaf as usize]
-            .get_or_init(|| Outline::new(&self.instances[leaf as usize], self.grid))
+    fn outline(&self, leaf: u32) -> Arc<Outline> {
+        let mut shared =
+            self.outlines[leaf as usize].lock().unwrap_or_else(PoisonError::into_inner);
+        shared.upgrade().unwrap_or_else(|| {
+            let outline = Arc::new(Outline::new(&self.instances[leaf as usize], self.grid));
+            *shared = Arc::downgrade(&outline);
+            outline
+        })
     }
 }

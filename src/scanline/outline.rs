@@ -36,6 +36,7 @@ pub(super) struct Outline {
     contour: Vec<ContourEdge>,
     /// How far in depth rounding may have moved it.
     pub rounding: f64,
+    pub is_convex: bool,
 }
 
 impl Outline {
@@ -49,19 +50,24 @@ impl Outline {
         let vertices: Vec<Vertex> = shell.mesh.vertices.iter().map(project).collect();
         let front = front_faces(&shell, &to_view, grid.projector.perspective);
         let mut contour = Vec::new();
-        for (edge, half) in (0..).zip(&shell.edges) {
-            if front[half.face as usize]
-                && !front[shell.edges[half.opposite as usize].face as usize]
-            {
-                let [first_row, end_row] =
-                    [shell.mesh.corners[edge as usize], half.to].map(|v| vertices[v as usize].row);
-                if first_row < end_row {
+        for (_, edges) in shell.mesh.faces().enumerate().filter(|(face, _)| front[*face]) {
+            let mut first_row = vertices[shell.mesh.corners[edges.start] as usize].row;
+            for (edge, half) in (edges.start as u32..).zip(&shell.edges[edges]) {
+                let end_row = vertices[half.to as usize].row;
+                if !front[half.neighbour as usize] && first_row < end_row {
                     contour.push(ContourEdge { edge, first_row, end_row });
                 }
+                first_row = end_row;
             }
         }
         contour.sort_unstable_by_key(|edge| edge.first_row);
-        Self { shell, vertices, contour, rounding: grid.rounding(instance) }
+        Self {
+            shell,
+            vertices,
+            contour,
+            rounding: grid.rounding(instance),
+            is_convex: instance.is_convex,
+        }
     }
 }
 

@@ -27,7 +27,7 @@ impl Segment {
 /// Consecutive segments of one primitive that all face the eye, or all face away.
 #[derive(Clone, Copy)]
 pub(super) struct Sheet {
-    pub leaf: u32,
+    pub owner: Owner,
     /// +1 if it faces the eye, else −1.
     pub winding: i8,
     /// Its first sample, and the first beyond it.
@@ -37,7 +37,18 @@ pub(super) struct Sheet {
     pub segment: u32,
     pub nearest: f64,
     pub farthest: f64,
+    /// Where its segments end in the section, which no other sheet of the scan line shares.
+    pub id: u32,
+}
+
+/// The primitive that a sheet is part of.
+#[derive(Clone, Copy)]
+pub(super) struct Owner {
+    pub leaf: u32,
+    /// Its place in the band's bucket.
+    pub slot: u32,
     pub rounding: f64,
+    pub is_convex: bool,
 }
 
 /// Where the scan line crosses an edge.
@@ -66,7 +77,7 @@ impl Section {
     #[inline]
     pub fn cut(
         &mut self,
-        leaf: u32,
+        owner: Owner,
         outline: &Outline,
         seeds: &[ContourEdge],
         row: i32,
@@ -75,7 +86,7 @@ impl Section {
     ) {
         if let [seed] = seeds {
             self.walk(outline, seed.edge, row, grid);
-            return self.make_sheets(leaf, outline.rounding, sheets);
+            return self.make_sheets(owner, sheets);
         }
         self.visit += 1;
         self.visited.resize(self.visited.len().max(outline.shell.edges.len()), 0);
@@ -83,7 +94,7 @@ impl Section {
             if self.visited[seed.edge as usize] != self.visit {
                 self.walk(outline, seed.edge, row, grid);
                 self.cuts.iter().for_each(|cut| self.visited[cut.edge as usize] = self.visit);
-                self.make_sheets(leaf, outline.rounding, sheets);
+                self.make_sheets(owner, sheets);
             }
         }
     }
@@ -108,7 +119,7 @@ impl Section {
 
     /// The loop runs rightwards over front faces and leftwards over back faces.
     #[inline]
-    fn make_sheets(&mut self, leaf: u32, rounding: f64, sheets: &mut Vec<Sheet>) {
+    fn make_sheets(&mut self, owner: Owner, sheets: &mut Vec<Sheet>) {
         let mut rest = &self.cuts[..];
         while let Some(skipped) = rest.windows(2).position(|pair| pair[0].sample != pair[1].sample)
         {
@@ -137,8 +148,8 @@ impl Section {
                 self.segments[first..].reverse();
             }
             let (start, end) = (from.sample.min(rest[0].sample), from.sample.max(rest[0].sample));
-            let (winding, segment) = (winding as i8, first as u32);
-            sheets.push(Sheet { leaf, winding, start, end, segment, nearest, farthest, rounding });
+            let (winding, segment, id) = (winding as i8, first as u32, self.segments.len() as u32);
+            sheets.push(Sheet { owner, winding, start, end, segment, nearest, farthest, id });
         }
     }
 

@@ -1,23 +1,24 @@
 //! Takes a scan line from left to right, span by span.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::ScanLine;
 use super::active::{ActiveList, Layer};
-use super::outline::ActiveEdges;
-use super::section::{Section, Sheet, smooth_normals};
+use super::outline::{ActiveEdges, Outline};
+use super::section::{Owner, Section, Sheet, smooth_normals};
 use super::tiles::{Tiles, overlap};
 use crate::csg::{Boundary, Classifier};
 use crate::geometry::narrow;
 use crate::sampling::{Run, Tracer, Work};
 
 /// A primitive in the current band.
-#[derive(Clone)]
 struct Resident {
     leaf: u32,
     /// The rows on which it has yet to be cut.
     rows: Range<i32>,
     edges: ActiveEdges,
+    outline: Option<Arc<Outline>>,
 }
 
 pub(super) struct Sweep<'a> {
@@ -25,6 +26,8 @@ pub(super) struct Sweep<'a> {
     tiles: Tiles<'a>,
     classifier: Classifier<'a>,
     residents: Vec<Resident>,
+    /// The last band's outlines, kept alive for this one.
+    kept: Vec<Arc<Outline>>,
     /// For each tile, how many of its first candidates the current scan line is done with.
     woken: Vec<usize>,
     section: Section,
@@ -40,10 +43,11 @@ pub(super) struct Sweep<'a> {
 impl Tracer for Sweep<'_> {
     fn start_band(&mut self, band: usize) {
         self.tiles.fill(band);
-        self.residents.clear();
+        self.kept.clear();
+        self.kept.extend(self.residents.drain(..).filter_map(|resident| resident.outline));
         self.residents.extend(self.scene.buckets[band].iter().map(|&leaf| {
             let rows = self.scene.footprints[leaf as usize].rows.clone();
-            Resident { leaf, rows, edges: ActiveEdges::default() }
+            Resident { leaf, rows, edges: ActiveEdges::default(), outline: None }
         }));
     }
 
@@ -78,8 +82,9 @@ impl<'a> Sweep<'a> {
             tiles,
             classifier: Classifier::new(&scene.key, scene.leaves),
             residents: Vec::new(),
+            kept: Vec::new(),
             section: Section::default(),
-            active: ActiveList::new(scene.grid.projector.perspective),
+            active: ActiveList::new(scene.grid),
             fresh: Vec::new(),
             last_run: (0, 0, -1),
             row: 0,
@@ -202,16 +207,18 @@ impl<'a> Sweep<'a> {
             return false;
         }
         resident.rows.start = self.row + 1;
-        let outline = self.scene.outline(resident.leaf);
+        let (leaf, slot) = (resident.leaf, slot as u32);
+        let outline = resident.outline.get_or_insert_with(|| self.scene.outline(leaf));
+        let owner = Owner { leaf, slot, rounding: outline.rounding, is_convex: outline.is_convex };
         let seeds = resident.edges.advance(outline, self.row);
-        self.section.cut(resident.leaf, outline, seeds, self.row, self.scene.grid, &mut self.fresh);
+        self.section.cut(owner, outline, seeds, self.row, self.scene.grid, &mut self.fresh);
         true
     }
 
     /// Outputs a span's visible segments. One that carries on from the last span extends its run.
     fn emit(&mut self, boundary: &Boundary, span: Range<i32>, runs: &mut Vec<Run>) {
         let sheet = &self.active.layers[boundary.shown].sheet;
-        let outline = self.scene.outline(sheet.leaf);
+        let Some(outline) = &self.residents[sheet.owner.slot as usize].outline else { return };
         let shell = &outline.shell;
         for (index, (segment, mut samples)) in
             (sheet.segment..).zip(self.section.pieces(sheet, span))
@@ -224,11 +231,11 @@ impl<'a> Sweep<'a> {
             let normals = if self.scene.smooth && !shell.mesh.normals.is_empty() {
                 smooth_normals(outline, segment, self.row, ends)
             } else {
-                [narrow(shell.planes[shell.edges[segment.edge as usize].face as usize].normal); 2]
+                [narrow(shell.plane_of(segment.edge).normal); 2]
             };
             runs.push(Run {
                 samples,
-                leaf: sheet.leaf,
+                leaf: sheet.owner.leaf,
                 paint: boundary.paint,
                 nearness: ends.map(|sample| segment.nearness(sample)),
                 normals: normals.map(|normal| normal * f32::from(sheet.winding)),

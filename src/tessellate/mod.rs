@@ -129,7 +129,12 @@ impl Job<'_> {
         let mut magnitude = leaf.shape.envelope(&leaf.placement).magnitude();
         let mut mesh = match stock {
             Some((shell, placement)) if leaf.space.is_none() => {
-                return Ok(Instance { shell, placement, magnitude });
+                return Ok(Instance {
+                    shell,
+                    placement,
+                    magnitude,
+                    is_convex: leaf.shape.is_convex(),
+                });
             }
             Some((shell, placement)) => shell.mesh.clone().mapped(&placement),
             None => self.refine(leaf)?,
@@ -151,7 +156,7 @@ impl Job<'_> {
         let shell = self.seal(mesh)?;
         let magnitude =
             if shell.bounds.is_empty() { 0.0 } else { magnitude.max(shell.bounds.magnitude()) };
-        Ok(Instance { shell, placement: Affine::IDENTITY, magnitude })
+        Ok(Instance { shell, placement: Affine::IDENTITY, magnitude, is_convex: false })
     }
 
     /// Subdivides a leaf through the deformations that are its alone.

@@ -159,7 +159,12 @@ impl State<'_> {
     fn finish(self) -> Refined {
         let mut mesh =
             Mesh::with_vertices(self.images.iter().map(|image| image.position).collect());
-        for triangle in &self.mesh.triangles {
+        // Scan lines walk from neighbour to neighbour, so those should be close in memory.
+        let bounds = self.job.base.mesh.bounds();
+        let mut triangles: Vec<&Triangle> = self.mesh.triangles.iter().collect();
+        triangles
+            .sort_by_cached_key(|t| bounds.morton_code(self.mesh.vertices[t.vertices[0] as usize]));
+        for triangle in triangles {
             mesh.push_face(triangle.vertices);
             mesh.normals.extend(self.corner_normals(triangle).map(narrow));
         }

@@ -12,7 +12,8 @@ pub(crate) struct HalfEdge {
     pub to: u32,
     pub next: u32,
     pub opposite: u32,
-    pub face: u32,
+    /// The face on its other side.
+    pub neighbour: u32,
 }
 
 /// The points `p` where `normal · p = offset`.
@@ -36,23 +37,26 @@ pub(crate) struct Shell {
 }
 
 impl Shell {
-    pub fn new(mut mesh: Mesh) -> Result<Self> {
-        mesh.shrink_to_fit();
+    pub fn new(mesh: Mesh) -> Result<Self> {
+        let mesh = mesh.compacted();
         if !mesh.vertices.iter().flatten().all(|x| x.is_finite()) {
             return Err(Error::new("this is deformed beyond the range of numbers"));
         }
         let opposites = mesh.opposites().ok_or_else(|| Error::new("this surface is not closed"))?;
         let mut edges = Vec::with_capacity(mesh.corners.len());
-        for (index, face) in mesh.faces().enumerate() {
+        for face in mesh.faces() {
             edges.extend(face.clone().map(|edge| {
                 let next = if edge + 1 == face.end { face.start } else { edge + 1 };
                 HalfEdge {
                     to: mesh.corners[next],
                     next: next as u32,
                     opposite: opposites[edge],
-                    face: index as u32,
+                    neighbour: 0,
                 }
             }));
+        }
+        for (index, face) in (0..).zip(mesh.faces()) {
+            face.for_each(|edge| edges[opposites[edge] as usize].neighbour = index);
         }
         let plane = |face: std::ops::Range<usize>| {
             let normal = unit(mesh.area_vector(face.clone()));
@@ -64,6 +68,12 @@ impl Shell {
         let radius = squares.fold(0.0, f64::max).sqrt();
         Ok(Self { mesh, edges, planes, bounds, radius })
     }
+
+    /// The plane of a half-edge's own face.
+    #[inline]
+    pub fn plane_of(&self, edge: u32) -> &Plane {
+        &self.planes[self.edges[self.edges[edge as usize].opposite as usize].neighbour as usize]
+    }
 }
 
 /// The polygons of one leaf of the tree.
@@ -74,4 +84,6 @@ pub(crate) struct Instance {
     pub placement: Affine,
     /// The size of the largest number that went into the polygons' world coordinates.
     pub magnitude: f64,
+    /// False if that is not known.
+    pub is_convex: bool,
 }

@@ -89,3 +89,27 @@ fn the_identity_lattice_changes_nothing() {
         );
     }
 }
+
+#[test]
+fn on_the_benchmark_models() {
+    for name in [
+        "bracket.scad",
+        "plate.scad",
+        "menger.scad",
+        "cheese.scad",
+        "lattice.scad",
+        "bent-plate.scene",
+    ] {
+        let scene =
+            Scene::load(format!("{}/benches/models/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+        let options = looking([170.0, -220.0, 190.0], [0.0; 3], 240);
+        let [scanned, cast] =
+            [Engine::ScanLine, Engine::RayCast].map(|engine| draw(&scene, &options, engine));
+        assert!(covered(&scanned) > 5000);
+        assert_eq!(
+            mismatches(scanned.report().depths().unwrap(), cast.report().depths().unwrap(), 1e-3),
+            0,
+            "{name}"
+        );
+    }
+}

@@ -137,3 +137,35 @@ fn nothing_to_draw_is_an_error() {
         assert!(error.message().contains("nothing to draw"), "{source}");
     }
 }
+
+#[test]
+fn shallow_edges_are_as_smooth_as_with_many_samples() {
+    let (mut options, mut dense) = (looking([0.0, 0.0, 50.0], [0.0; 3], 200), cut_out());
+    (options.samples, options.background) = (None, Color::TRANSPARENT);
+    dense.clone_from(&options);
+    dense.samples = Some(32);
+    for angle in [1.0, -2.5, 7.0, 20.0, 45.0, 88.0] {
+        let bar =
+            scene(&format!("rotate({angle}) translate([-50, -2.03, 0]) cube([100, 4.31, 0.001]);"));
+        let [quick, exact] =
+            [&options, &dense].map(|options| draw(&bar, options, Engine::ScanLine));
+        // At the picture's sides an edge is seen only in part.
+        let middle = quick.image().enumerate_pixels().filter(|(x, ..)| (30..170).contains(x));
+        let worst =
+            middle.map(|(x, y, pixel)| pixel[3].abs_diff(exact.image().get_pixel(x, y)[3])).max();
+        assert!(worst <= Some(255 / 16), "{angle}: {worst:?}");
+    }
+}
+
+#[test]
+fn the_streamed_png_has_the_same_pixels() {
+    for background in [Color::TRANSPARENT, Color::rgb(0.1, 0.2, 0.3)] {
+        let (ball, mut options) = (scene("sphere(1);"), cut_out());
+        options.background = background;
+        let png = scanform::render_png(&ball, &options).unwrap();
+        assert_eq!(
+            &scanform::image::load_from_memory(png.bytes()).unwrap().to_rgba8(),
+            render(&ball, &options).unwrap().image()
+        );
+    }
+}
