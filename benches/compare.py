@@ -123,7 +123,7 @@ def x_server() -> Iterator[None]:
 
 
 def against_peers(name: str, model: Path) -> None:
-    process("openscad", model, "-o", "tree.csg")()
+    process("openscad", model, "-o", Path("tree.csg").resolve())()
     tree = csgtree.parse(Path("tree.csg").read_text())
     Path("scene.pov").write_text(povray_scene(tree))
     view = f"--imgsize={WIDTH},{HEIGHT}", f"--camera={CAMERA}"

@@ -45,6 +45,12 @@ impl Location {
         self.split_line().0.chars().count() + 1
     }
 
+    /// The text of the line.
+    pub fn source_line(&self) -> &str {
+        let (before, after) = self.split_line();
+        &self.source.text[self.offset - before.len()..self.offset + after.len()]
+    }
+
     /// The location's line, before it and from it on.
     fn split_line(&self) -> (&str, &str) {
         let (before, after) = self.source.text.split_at(self.offset);

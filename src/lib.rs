@@ -16,6 +16,7 @@
 //!
 //! Z is up, and angles are in degrees.
 
+mod cancel;
 mod csg;
 mod deform;
 mod error;
@@ -23,6 +24,8 @@ mod formats;
 mod geometry;
 mod lang;
 mod model;
+#[cfg(feature = "window")]
+mod preview;
 mod raycast;
 mod render;
 mod sampling;
@@ -37,4 +40,6 @@ pub use deform::Lattice;
 pub use error::{Error, Location, Result, Warning};
 pub use lang::{Loader, Message};
 pub use model::{Camera, Color, Projection, Scene, Shading, Solid, View};
+#[cfg(feature = "window")]
+pub use preview::{PreviewEvent, preview};
 pub use render::{Engine, Picture, Png, RenderOptions, Report, Stats, render, render_png};

@@ -73,9 +73,15 @@ impl SampleGrid {
         (BAND_HEIGHT * self.per_pixel[1]) as i32
     }
 
-    pub fn rows_of(&self, band: usize) -> Range<i32> {
+    pub fn own_rows(&self, band: usize) -> Range<i32> {
         let first = band as i32 * self.band_height();
-        (first - self.overlap).max(0)..(first + self.band_height() + self.overlap).min(self.size[1])
+        first..(first + self.band_height()).min(self.size[1])
+    }
+
+    /// A band's own rows, and those that it overlaps.
+    pub fn rows_of(&self, band: usize) -> Range<i32> {
+        let own = self.own_rows(band);
+        (own.start - self.overlap).max(0)..(own.end + self.overlap).min(self.size[1])
     }
 
     /// The bands that trace any of some rows, of which there must be at least one.
@@ -95,6 +101,8 @@ impl SampleGrid {
 pub(crate) struct Run {
     pub samples: Range<i32>,
     pub leaf: u32,
+    /// Tells the polygon from the leaf's others.
+    pub face: u32,
     /// The leaf whose colour it has.
     pub paint: u32,
     /// At the first sample and at the last.

@@ -2,6 +2,7 @@
 
 mod model;
 mod picture;
+mod preview;
 mod render;
 
 use std::fmt::Display;
@@ -21,6 +22,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Render(render::Arguments),
+    Preview(preview::Arguments),
 }
 
 /// Why a command did not succeed.
@@ -50,6 +52,7 @@ impl Failure {
 pub fn run() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Render(arguments) => render::run(&arguments),
+        Command::Preview(arguments) => preview::run(&arguments),
     };
     match outcome.inspect_err(Failure::report) {
         Ok(()) => ExitCode::SUCCESS,
@@ -61,6 +64,13 @@ pub fn run() -> ExitCode {
 /// Prints a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
 fn say(line: impl Display) {
     let _ = std::io::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+/// Prints a line of results to standard output.
+#[cfg(feature = "window")]
+fn print(line: impl Display) -> Result<(), Failure> {
+    writeln!(std::io::stdout(), "{line}")
+        .map_err(|error| Failure::Input(format!("cannot write to standard output: {error}")))
 }
 
 fn warn(warning: &scanform::Warning) {

@@ -35,7 +35,7 @@ pub struct PictureFlags {
     #[arg(long, value_parser = one_of(VIEWS))]
     view: Option<View>,
     /// Eye and target (6 numbers), or translation, rotation and distance (7)
-    #[arg(long, value_name = "LIST", allow_hyphen_values = true, value_parser = camera)]
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
     camera: Option<Camera>,
     /// Vertical field of view [default: 22.5]
     #[arg(long, value_name = "DEG")]
@@ -46,6 +46,15 @@ pub struct PictureFlags {
     /// Lights curved surfaces by their true normals, or polygon by polygon [default: smooth]
     #[arg(long, value_parser = one_of(SHADINGS))]
     shading: Option<Shading>,
+    /// Draws the axes, with a scale
+    #[arg(long)]
+    axes: bool,
+    /// Draws the edges of the polygons
+    #[arg(long)]
+    wireframe: bool,
+    /// Draws each FFD's control lattice
+    #[arg(long)]
+    lattice: bool,
     /// Largest angle between neighbouring polygons [default: whatever looks smooth]
     #[arg(long, value_name = "DEG")]
     max_angle: Option<f64>,
@@ -74,6 +83,8 @@ impl PictureFlags {
         options.field_of_view = self.fov;
         options.projection = self.projection.unwrap_or_default();
         options.shading = self.shading;
+        (options.axes, options.wireframe, options.lattice) =
+            (self.axes, self.wireframe, self.lattice);
         options.max_angle = self.max_angle;
         options.max_size = self.max_size;
         options.min_subdivisions = self.min_subdivisions;
@@ -101,22 +112,4 @@ fn size(text: &str) -> Result<[u32; 2], &'static str> {
 
 fn background(text: &str) -> scanform::Result<Color> {
     if text == "none" { Ok(Color::TRANSPARENT) } else { text.parse() }
-}
-
-pub fn numbers(text: &str) -> Result<Vec<f64>, String> {
-    let number = |word: &str| word.trim().parse().ok().filter(|x: &f64| x.is_finite());
-    text.split(',').map(|word| number(word).ok_or(format!("{word:?} is not a number"))).collect()
-}
-
-fn camera(text: &str) -> Result<Camera, String> {
-    let camera = match numbers(text)?[..] {
-        [a, b, c, x, y, z] => Camera::look_at([a, b, c], [x, y, z]),
-        [x, y, z, a, b, c, distance] => Camera::orbit([x, y, z], [a, b, c], distance),
-        _ => {
-            return Err(
-                "expected 6 numbers (eye, target) or 7 (translation, rotation, distance)".into()
-            );
-        }
-    };
-    camera.map_err(|error| error.to_string())
 }

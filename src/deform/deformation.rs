@@ -31,6 +31,10 @@ impl Deformation {
         Self { may_fold: !lattice.is_surely_one_to_one(), lattice, domain, reach }
     }
 
+    pub fn lattice(&self) -> Option<&Lattice> {
+        Some(&self.lattice)
+    }
+
     /// From local coordinates to space.
     pub fn frame(&self) -> &Affine {
         self.lattice.frame()

@@ -88,6 +88,15 @@ impl Lattice {
         self.frame.point(Vec3::from_fn(|axis, _| index[axis] as f64 / self.degree[axis] as f64))
     }
 
+    pub(crate) fn control_net(&self) -> ControlNet {
+        let [x, y, z] = self.degree.map(|degree| degree + 1);
+        let indices = (0..x * y * z).map(|slot| [slot / z / y, slot / z % y, slot % z]);
+        let points = indices
+            .zip(&self.displacements)
+            .map(|(index, moved)| self.rest_position(index) + moved);
+        ControlNet { points: points.collect(), counts: [x, y, z] }
+    }
+
     pub(crate) fn degree(&self) -> [usize; 3] {
         self.degree
     }
@@ -136,5 +145,23 @@ impl Lattice {
                 self.displacements[self.slot(i)]
             })
         }))
+    }
+}
+
+/// A lattice's control points where they now are, for drawing.
+pub(crate) struct ControlNet {
+    pub points: Vec<Vec3>,
+    counts: [usize; 3],
+}
+
+impl ControlNet {
+    /// Each pair of neighbours.
+    pub fn links(&self) -> impl Iterator<Item = [Vec3; 2]> {
+        let [x, y, z] = self.counts;
+        [(y * z, x), (z, y), (1, z)].into_iter().flat_map(move |(stride, count)| {
+            let firsts =
+                (0..self.points.len()).filter(move |slot| slot / stride % count + 1 < count);
+            firsts.map(move |slot| [self.points[slot], self.points[slot + stride]])
+        })
     }
 }

@@ -7,4 +7,5 @@ mod lattice;
 
 pub(crate) use chain::{Chain, Step};
 pub(crate) use deformation::Deformation;
+pub(crate) use lattice::ControlNet;
 pub use lattice::Lattice;

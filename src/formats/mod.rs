@@ -4,4 +4,4 @@ mod output;
 mod picture;
 
 pub(crate) use output::write_file;
-pub(crate) use picture::{encode_png, write_pfm};
+pub(crate) use picture::{encode_png, png_of, write_pfm};

@@ -29,6 +29,14 @@ pub(crate) fn encode_png<T>(
     Ok((bytes, drawn))
 }
 
+pub(crate) fn png_of(image: &image::RgbaImage) -> Result<Vec<u8>> {
+    let all_rows = |sink: &mut (dyn FnMut(&[u8]) + Send)| {
+        sink(image);
+        Ok(())
+    };
+    Ok(encode_png(image.dimensions().into(), true, all_rows)?.0)
+}
+
 fn cannot_encode(error: impl std::fmt::Display) -> Error {
     Error::new(format!("cannot encode the picture: {error}"))
 }

@@ -91,6 +91,19 @@ impl Loader {
         self
     }
 
+    /// Adds a listener to the one that there is.
+    #[cfg(feature = "window")]
+    pub(crate) fn also_on_message(
+        self,
+        listener: impl Fn(&Message) + Send + Sync + 'static,
+    ) -> Self {
+        let first = self.listener.clone();
+        self.on_message(move |message| {
+            first(message);
+            listener(message);
+        })
+    }
+
     /// Loads a file.
     ///
     /// # Errors

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Color, Kind, Operator, Shape, Solid};
-use crate::deform::{Deformation, Step};
+use crate::deform::{Chain, ControlNet, Deformation, Step};
 use crate::error::{Error, Location, Result};
 use crate::geometry::Affine;
 
@@ -114,6 +114,16 @@ impl Assembly {
     /// `space` and the spaces around it, innermost first.
     pub fn ancestry(&self, space: Option<usize>) -> impl Iterator<Item = usize> {
         std::iter::successors(space, |&space| self.spaces[space].parent)
+    }
+
+    /// Every lattice's control points, in the world.
+    pub fn control_nets(&self) -> impl Iterator<Item = ControlNet> {
+        self.spaces.iter().filter_map(|space| {
+            let (mut net, steps) =
+                (space.deformation.lattice()?.control_net(), self.steps(space.parent));
+            net.points.iter_mut().for_each(|p| *p = Chain(&steps).point(space.placement.point(*p)));
+            Some(net)
+        })
     }
 
     /// The maps from `space` to the world.

@@ -1,15 +1,36 @@
 //! Cameras, and the projection that they make onto a picture.
 
+use std::fmt;
+use std::str::FromStr;
+
 use crate::error::{Error, Result};
 use crate::geometry::{Affine, Mat3, Vec3, cos_degrees, sin_degrees, unit};
 
 /// Where a picture is taken from.
+///
+/// As text it is OpenSCAD's list of six numbers (eye, target) or seven (target, rotation,
+/// distance), which reads back as exactly the same camera.
+///
+/// ```
+/// let camera: scanform::Camera = "0,0,5,90,0,0,20".parse()?;
+/// assert_eq!(camera.eye(), [0.0, -20.0, 5.0]);
+/// assert_eq!(camera.to_string(), "0,0,5,90,0,0,20");
+/// # Ok::<(), scanform::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
     pub(crate) target: Vec3,
     /// Columns: rightwards and upwards in the picture, and from the target towards the eye.
     pub(crate) axes: Mat3,
     pub(crate) distance: f64,
+    aim: Aim,
+}
+
+/// What a camera's axes were made from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Aim {
+    Eye([f64; 3]),
+    Rotation([f64; 3]),
 }
 
 impl Camera {
@@ -19,13 +40,19 @@ impl Camera {
         let back = unit(offset);
         let right = Vec3::z().cross(&back).try_normalize(0.0).unwrap_or_else(Vec3::x);
         let axes = Mat3::from_columns(&[right, back.cross(&right), back]);
-        Self { target: target.into(), axes, distance: offset.norm() }.validated()
+        Self { target: target.into(), axes, distance: offset.norm(), aim: Aim::Eye(eye) }
+            .validated()
     }
 
     /// OpenSCAD's gimbal camera: `$vpt`, `$vpr` and `$vpd`. With no rotation it looks down Z.
     pub fn orbit(target: [f64; 3], rotation: [f64; 3], distance: f64) -> Result<Self> {
-        Self { target: target.into(), axes: Affine::euler(rotation.into()).linear, distance }
-            .validated()
+        Self {
+            target: target.into(),
+            axes: Affine::euler(rotation.into()).linear,
+            distance,
+            aim: Aim::Rotation(rotation),
+        }
+        .validated()
     }
 
     fn validated(self) -> Result<Self> {
@@ -46,6 +73,50 @@ impl Camera {
     /// The point that the camera looks at.
     pub fn target(&self) -> [f64; 3] {
         self.target.into()
+    }
+
+    /// The rotation that gives this camera's direction in [`Self::orbit`].
+    pub fn rotation(&self) -> [f64; 3] {
+        let (right, back) = (self.axes.column(0), self.axes.column(2));
+        match self.aim {
+            Aim::Rotation(rotation) => rotation,
+            Aim::Eye(_) => {
+                [libm::atan2(back.xy().norm(), back.z), 0.0, libm::atan2(right.y, right.x)]
+                    .map(f64::to_degrees)
+            }
+        }
+    }
+
+    /// The camera turned about its view axis. Only its projection is of any use.
+    pub(crate) fn rolled(self, degrees: f64) -> Self {
+        Self { axes: self.axes * Affine::rotation(Vec3::z(), degrees).linear, ..self }
+    }
+}
+
+impl FromStr for Camera {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let number = |word: &str| {
+            word.trim().parse().map_err(|_| Error::new(format!("{word:?} is not a number")))
+        };
+        match text.split(',').map(number).collect::<Result<Vec<f64>>>()?[..] {
+            [a, b, c, x, y, z] => Self::look_at([a, b, c], [x, y, z]),
+            [x, y, z, a, b, c, distance] => Self::orbit([x, y, z], [a, b, c], distance),
+            _ => Err(Error::new(
+                "a camera is 6 numbers (eye, target) or 7 (target, rotation, distance)",
+            )),
+        }
+    }
+}
+
+impl fmt::Display for Camera {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [x, y, z] = self.target();
+        match self.aim {
+            Aim::Eye([a, b, c]) => write!(f, "{a},{b},{c},{x},{y},{z}"),
+            Aim::Rotation([a, b, c]) => write!(f, "{x},{y},{z},{a},{b},{c},{}", self.distance),
+        }
     }
 }
 

@@ -272,6 +272,7 @@ impl Tracer for Caster<'_> {
             runs.push(Run {
                 samples: x..x + 1,
                 leaf: hit.leaf,
+                face: hit.face,
                 paint,
                 nearness: [scene.grid.projector.nearness(hit.depth); 2],
                 normals: [normal * hit.winding as f32; 2],

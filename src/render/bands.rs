@@ -9,6 +9,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use crate::cancel::Cancel;
 use crate::sampling::{Run, Tracer, Work};
 
 /// What a pass cost. Times are summed over the threads.
@@ -54,6 +55,7 @@ struct Queue<T> {
 /// Each thread makes a tracer and a producer, which fills a buffer for each band that it takes.
 pub(super) fn run<'a, T: Send, P: FnMut(usize, &mut Scanner, &mut Vec<T>)>(
     count: usize,
+    cancel: &Cancel,
     tracer: &(dyn Fn() -> Box<dyn Tracer + 'a> + Sync),
     producer: impl Fn() -> P + Sync,
     consume: impl FnMut(&[T]) + Send,
@@ -63,8 +65,8 @@ pub(super) fn run<'a, T: Send, P: FnMut(usize, &mut Scanner, &mut Vec<T>)>(
     let costs = rayon::broadcast(|_| {
         let mut scanner = Scanner { tracer: tracer(), runs: Vec::new(), cost: Cost::default() };
         let (mut produce, mut production) = (producer(), Duration::ZERO);
-        while let Some(band) =
-            Some(taken.fetch_add(1, Ordering::Relaxed)).filter(|&band| band < count)
+        while let Some(band) = Some(taken.fetch_add(1, Ordering::Relaxed))
+            .filter(|&band| band < count && !cancel.is_raised())
         {
             let mut buffer = lock(&queue).spare.pop().unwrap_or_default();
             timed(&mut production, || {

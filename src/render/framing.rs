@@ -4,8 +4,10 @@
 //! however much is cut away. So the solid is drawn very small, and the camera fitted to the points
 //! that were seen.
 
+use std::sync::Arc;
+
+use super::RenderOptions;
 use super::stage::Stage;
-use super::{Engine, RenderOptions};
 use crate::error::{Error, Result};
 use crate::geometry::{Affine, Bounds, Mat3, Vec3, cos_degrees, sin_degrees};
 use crate::model::{Assembly, Camera, Expression, Operator, Projection, Scene, View};
@@ -18,7 +20,7 @@ const MARGIN: f64 = 0.04;
 /// the picture's.
 const PROBE_ROLL: f64 = 31.7;
 /// The probe's rows at the first attempt, and before the solid is declared empty.
-const PROBE_SIZES: [u32; 2] = [128, 1024];
+const PROBE_SIZES: [u32; 2] = [224, 1024];
 
 pub(super) fn choose_camera(
     scene: &Scene,
@@ -37,17 +39,31 @@ pub(super) fn choose_camera(
     if let (Some(target), Some(distance)) = (viewport.target, viewport.distance) {
         return Camera::orbit(target.into(), rotation, distance);
     }
-    let axes = Camera::orbit([0.0; 3], rotation, 1.0)?.axes;
-    let points = sample_solid(assembly, scene.solid.rough_box(), &axes, options)?;
-    let fitted = fit(&points, axes, viewport.target, options);
-    Camera::orbit(fitted.target.into(), rotation, viewport.distance.unwrap_or(fitted.distance))
+    let fitted = frame(scene, assembly, rotation, viewport.target, options)?;
+    Camera::orbit(fitted.target(), rotation, viewport.distance.unwrap_or(fitted.distance))
 }
 
-/// Points of the solid that show its extent when it is seen along `axes`.
+/// The closest camera with this rotation that sees the whole solid.
+pub(super) fn frame(
+    scene: &Scene,
+    assembly: &Assembly,
+    rotation: [f64; 3],
+    target: Option<Vec3>,
+    options: &RenderOptions,
+) -> Result<Camera> {
+    let mut points = sample_solid(assembly, scene.solid.rough_box(), rotation, options)?;
+    if options.lattice {
+        points.extend(assembly.control_nets().flat_map(|net| net.points));
+    }
+    let (target, distance) = fit(&points, Affine::euler(rotation.into()).linear, target, options);
+    Camera::orbit(target.into(), rotation, distance)
+}
+
+/// Points of the solid that show its extent when it is seen with this rotation.
 fn sample_solid(
     assembly: &Assembly,
     rough: Bounds,
-    axes: &Mat3,
+    rotation: [f64; 3],
     options: &RenderOptions,
 ) -> Result<Vec<Vec3>> {
     let mut region = rough;
@@ -56,7 +72,7 @@ fn sample_solid(
         let mut found = Vec::new();
         for size in PROBE_SIZES {
             if found.is_empty() && region.has_volume() {
-                found = probe(assembly, &region, axes, size, options)?;
+                found = probe(assembly, &region, rotation, size, options)?;
             }
         }
         points.extend(found);
@@ -77,7 +93,7 @@ fn sample_solid(
 fn probe(
     assembly: &Assembly,
     region: &Bounds,
-    axes: &Mat3,
+    rotation: [f64; 3],
     size: u32,
     options: &RenderOptions,
 ) -> Result<Vec<Vec3>> {
@@ -86,20 +102,31 @@ fn probe(
         size: [size; 2],
         projection,
         field_of_view,
-        engine: Engine::ScanLine,
+        cancel: options.cancel.clone(),
         ..Default::default()
     };
     let distance = region.size().norm() / 2.0 / sin_degrees(options.field_of_view() / 2.0);
-    let axes = axes * Affine::rotation(Vec3::z(), PROBE_ROLL).linear;
-    let stage =
-        Stage::new(assembly, &Camera { target: region.center(), axes, distance }, &options)?;
+    let camera = Camera::orbit(region.center().into(), rotation, distance)
+        .map_err(|_| Error::new("the solid is too large or too small to frame"))?
+        .rolled(PROBE_ROLL);
+    let (projector, tessellation) =
+        (options.projector(&camera), Arc::new(options.tessellate(assembly, &camera)?));
+    let stage = Stage {
+        assembly,
+        lights: &[],
+        options: &options,
+        camera,
+        projector,
+        tessellation,
+        stats: Default::default(),
+    };
     let to_world = stage
         .projector
         .to_view
         .inverse()
         .ok_or_else(|| Error::new("the solid is too large to frame"))?;
     let mut points: Vec<Vec3> =
-        stage.visible_points([16, 1]).into_iter().map(|p| to_world.point(p)).collect();
+        stage.visible_points([16, 1])?.into_iter().map(|p| to_world.point(p)).collect();
     // A part that nothing cuts is all there, even if it is too small to be seen.
     for leaf in uncut_leaves(&assembly.root) {
         let instance = &stage.tessellation.instances[leaf as usize];
@@ -118,9 +145,9 @@ fn uncut_leaves(expression: &Expression) -> Vec<u32> {
     }
 }
 
-/// The closest camera with these axes that sees all the points. It is centred on them, unless it
-/// must look at `target`.
-fn fit(points: &[Vec3], axes: Mat3, target: Option<Vec3>, options: &RenderOptions) -> Camera {
+/// The target and distance of the closest camera with these axes that sees all the points. It is
+/// centred on them, unless it must look at `target`.
+fn fit(points: &[Vec3], axes: Mat3, target: Option<Vec3>, options: &RenderOptions) -> (Vec3, f64) {
     let origin = target.unwrap_or(points[0]);
     let local: Vec<Vec3> = points.iter().map(|p| axes.transpose() * (p - origin)).collect();
     let bounds = Bounds::around(local.iter().copied());
@@ -141,5 +168,5 @@ fn fit(points: &[Vec3], axes: Mat3, target: Option<Vec3>, options: &RenderOption
         let seen = Bounds::around(local.iter().map(|p| (p - eye) / (eye.z - p.z))).center();
         center += Vec3::new(seen.x, seen.y, 0.0) * (eye.z - center.z);
     }
-    Camera { target: origin + axes * center, axes, distance: distance_from(center) }
+    (origin + axes * center, distance_from(center))
 }

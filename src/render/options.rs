@@ -1,9 +1,10 @@
 //! The settings of a picture.
 
+use crate::cancel::Cancel;
 use crate::error::{Error, Result};
-use crate::model::{Camera, Color, Projection, Projector, Scene, Shading, View};
+use crate::model::{Assembly, Camera, Color, Projection, Projector, Scene, Shading, View};
 use crate::sampling::SampleGrid;
-use crate::tessellate::Criteria;
+use crate::tessellate::{Criteria, Tessellation, tessellate};
 
 const MAX_SIDE: u32 = 32_768;
 const MAX_PIXELS: u64 = 1 << 28;
@@ -54,6 +55,12 @@ pub struct RenderOptions {
     pub projection: Projection,
     /// The default is smooth.
     pub shading: Option<Shading>,
+    /// Whether to draw the axes, with a scale.
+    pub axes: bool,
+    /// Whether to draw the edges of the visible polygons.
+    pub wireframe: bool,
+    /// Whether to draw each lattice's control points.
+    pub lattice: bool,
     /// The largest angle between neighbouring polygons of a curved surface, in degrees. By
     /// default polygons are instead kept within a fraction of a pixel of the surface.
     pub max_angle: Option<f64>,
@@ -67,6 +74,7 @@ pub struct RenderOptions {
     pub depth: bool,
     /// The default is one for each core. The picture does not depend on it.
     pub threads: Option<usize>,
+    pub(crate) cancel: Cancel,
 }
 
 impl Default for RenderOptions {
@@ -86,6 +94,10 @@ impl Default for RenderOptions {
             engine: Engine::default(),
             depth: false,
             threads: None,
+            axes: false,
+            wireframe: false,
+            lattice: false,
+            cancel: Cancel::default(),
         }
     }
 }
@@ -127,7 +139,7 @@ impl RenderOptions {
     }
 
     /// These options, with what they leave open filled in from a scene.
-    pub(super) fn for_scene(&self, scene: &Scene) -> Result<Self> {
+    pub(crate) fn for_scene(&self, scene: &Scene) -> Result<Self> {
         let options = Self {
             field_of_view: self.field_of_view.or(scene.viewport.field_of_view),
             shading: self.shading.or(scene.shading),
@@ -137,12 +149,20 @@ impl RenderOptions {
         options.validate().map(|()| options)
     }
 
-    pub(super) fn field_of_view(&self) -> f64 {
+    pub(crate) fn field_of_view(&self) -> f64 {
         self.field_of_view.unwrap_or(22.5)
     }
 
     pub(super) fn criteria(&self) -> Criteria {
         Criteria::new(self.max_angle, self.max_size, self.min_subdivisions).for_height(self.size[1])
+    }
+
+    pub(super) fn projector(&self, camera: &Camera) -> Projector {
+        Projector::new(camera, self.projection, self.field_of_view(), self.size)
+    }
+
+    pub(super) fn tessellate(&self, assembly: &Assembly, camera: &Camera) -> Result<Tessellation> {
+        tessellate(assembly, &self.projector(camera), &self.criteria(), &self.cancel)
     }
 
     pub(super) fn sample_grid(&self, projector: &Projector) -> SampleGrid {

@@ -30,11 +30,17 @@ impl Picture {
 
     /// Writes a PNG file. If that fails, an earlier file at `path` is left whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let (bytes, ()) = formats::encode_png(self.image.dimensions().into(), true, |rows| {
-            rows(&self.image);
-            Ok(())
-        })?;
+        let bytes = formats::png_of(&self.image)?;
         formats::write_file(path.as_ref(), |out| out.write_all(&bytes))
+    }
+
+    /// The pixels alone.
+    pub fn into_image(self) -> RgbaImage {
+        self.image
+    }
+
+    pub(super) fn into_png(self) -> Result<Png> {
+        Ok(Png { bytes: formats::png_of(&self.image)?, report: self.report })
     }
 }
 
@@ -103,7 +109,7 @@ impl Report {
 }
 
 /// Counts and times for one picture. It displays as a table.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Stats {
     /// Leaves of the tree.

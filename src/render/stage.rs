@@ -1,46 +1,40 @@
 //! A scene polygonized for one camera, and the passes that can be made over it.
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use super::bands::{self, Cost, Scanner};
 use super::painter::Painter;
 use super::shade::Palette;
-use super::{Engine, RenderOptions};
+use super::{Engine, RenderOptions, Stats};
 use crate::error::Result;
 use crate::geometry::Vec3;
 use crate::model::{Assembly, Camera, Light, Projector, Shading};
 use crate::raycast::RayCaster;
 use crate::sampling::SampleGrid;
 use crate::scanline::ScanLine;
-use crate::tessellate::{Tessellation, tessellate};
+use crate::tessellate::Tessellation;
 
 /// Takes rows of pixels, some at a time, from the top down.
 pub(super) type RowSink<'a> = &'a mut (dyn FnMut(&[u8]) + Send);
 
 pub(super) struct Stage<'a> {
-    assembly: &'a Assembly,
-    options: &'a RenderOptions,
+    pub assembly: &'a Assembly,
+    pub lights: &'a [Light],
+    pub options: &'a RenderOptions,
+    pub camera: Camera,
     pub projector: Projector,
-    pub tessellation: Tessellation,
+    pub tessellation: Arc<Tessellation>,
+    /// The time that it took to get this far.
+    pub stats: Stats,
 }
 
-impl<'a> Stage<'a> {
-    pub fn new(
-        assembly: &'a Assembly,
-        camera: &Camera,
-        options: &'a RenderOptions,
-    ) -> Result<Self> {
-        let projector =
-            Projector::new(camera, options.projection, options.field_of_view(), options.size);
-        let tessellation = tessellate(assembly, &projector, &options.criteria())?;
-        Ok(Self { assembly, options, projector, tessellation })
-    }
-
+impl Stage<'_> {
     /// Draws the picture, as RGB or RGBA bytes.
-    pub fn draw(&self, lights: &[Light], with_alpha: bool, sink: RowSink) -> Cost {
+    pub fn draw(&self, with_alpha: bool, sink: RowSink) -> Result<Cost> {
         let grid = &self.options.sample_grid(&self.projector);
         let palette = &Palette::new(
-            lights,
+            self.lights,
             &self.assembly.leaves,
             &self.tessellation.instances,
             &self.projector,
@@ -55,9 +49,9 @@ impl<'a> Stage<'a> {
     }
 
     /// The depth at each pixel's centre, top row first.
-    pub fn depths(&self) -> Vec<f32> {
+    pub fn depths(&self) -> Result<Vec<f32>> {
         let grid = &SampleGrid::new(&self.projector, [1, 1]);
-        self.collect(grid, |row, scanner, depths| {
+        self.collect_rows(grid, |row, scanner, depths| {
             let start = depths.len();
             depths.resize(start + grid.size[0] as usize, f32::INFINITY);
             for run in scanner.trace(row) {
@@ -69,9 +63,9 @@ impl<'a> Stage<'a> {
     }
 
     /// The ends of all the visible runs, in view space.
-    pub fn visible_points(&self, samples_per_pixel: [u32; 2]) -> Vec<Vec3> {
+    pub fn visible_points(&self, samples_per_pixel: [u32; 2]) -> Result<Vec<Vec3>> {
         let grid = &SampleGrid::new(&self.projector, samples_per_pixel);
-        self.collect(grid, |row, scanner, points| {
+        self.collect_rows(grid, |row, scanner, points| {
             let ends = scanner.trace(row).iter().flat_map(|run| {
                 [run.samples.start, run.samples.end - 1].into_iter().zip(run.nearness)
             });
@@ -81,18 +75,40 @@ impl<'a> Stage<'a> {
         })
     }
 
-    /// All that `visit` appends for each row, in order.
-    fn collect<T: Send + Clone>(
+    /// The point of the solid at a pixel's centre, and its leaf.
+    #[cfg(feature = "window")]
+    pub fn pick(&self, [x, y]: [u32; 2]) -> Option<(Vec3, u32)> {
+        use crate::sampling::Tracer;
+        let grid = &SampleGrid::new(&self.projector, [1, 1]);
+        let (x, y) = (x as i32, (y as i32).min(grid.size[1] - 1));
+        let engine = ScanLine::new(self.assembly, &self.tessellation.instances, grid, false);
+        let (mut tracer, mut runs) = (engine.tracer(), Vec::new());
+        tracer.start_band(grid.bands_over(&(y..y + 1)).start);
+        tracer.trace_row(y, &mut runs);
+        let run = runs.iter().find(|run| run.samples.contains(&x))?;
+        let view = grid.unproject(x.into(), y.into(), self.projector.depth(run.nearness_at(x)));
+        Some((self.projector.to_view.inverse()?.point(view), run.leaf))
+    }
+
+    fn collect_rows<T: Send + Clone>(
         &self,
         grid: &SampleGrid,
         visit: impl Fn(i32, &mut Scanner, &mut Vec<T>) + Sync,
-    ) -> Vec<T> {
-        let mut all = Vec::new();
-        let each_row = |band, scanner: &mut Scanner, items: &mut Vec<T>| {
+    ) -> Result<Vec<T>> {
+        self.collect(grid, |band, scanner, items| {
             grid.rows_of(band).for_each(|row| visit(row, scanner, items))
-        };
-        self.pass(grid, || each_row, |items| all.extend_from_slice(items));
-        all
+        })
+    }
+
+    /// All that `visit` appends for each band, in order.
+    pub fn collect<T: Send + Clone>(
+        &self,
+        grid: &SampleGrid,
+        visit: impl Fn(usize, &mut Scanner, &mut Vec<T>) + Sync,
+    ) -> Result<Vec<T>> {
+        let mut all = Vec::new();
+        self.pass(grid, || &visit, |items| all.extend_from_slice(items))?;
+        Ok(all)
     }
 
     fn pass<T: Send, P: FnMut(usize, &mut Scanner, &mut Vec<T>)>(
@@ -100,7 +116,8 @@ impl<'a> Stage<'a> {
         grid: &SampleGrid,
         producer: impl Fn() -> P + Sync,
         consume: impl FnMut(&[T]) + Send,
-    ) -> Cost {
+    ) -> Result<Cost> {
+        let cancel = &self.options.cancel;
         let (start, instances) = (Instant::now(), &self.tessellation.instances);
         let smooth = self.options.shading != Some(Shading::Flat);
         let (set_up, mut cost) = match self.options.engine {
@@ -108,19 +125,31 @@ impl<'a> Stage<'a> {
                 let engine = ScanLine::new(self.assembly, instances, grid, smooth);
                 (
                     start.elapsed(),
-                    bands::run(grid.band_count(), &|| Box::new(engine.tracer()), producer, consume),
+                    bands::run(
+                        grid.band_count(),
+                        cancel,
+                        &|| Box::new(engine.tracer()),
+                        producer,
+                        consume,
+                    ),
                 )
             }
             Engine::RayCast => {
                 let engine = RayCaster::new(self.assembly, instances, grid, smooth);
                 (
                     start.elapsed(),
-                    bands::run(grid.band_count(), &|| Box::new(engine.tracer()), producer, consume),
+                    bands::run(
+                        grid.band_count(),
+                        cancel,
+                        &|| Box::new(engine.tracer()),
+                        producer,
+                        consume,
+                    ),
                 )
             }
         };
         cost.visibility += set_up;
         cost.production += set_up;
-        cost
+        cancel.check().map(|()| cost)
     }
 }

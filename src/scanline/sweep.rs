@@ -160,14 +160,27 @@ impl<'a> Sweep<'a> {
             else {
                 break;
             };
-            let is_idle = candidate.cuts & void_in_front & (candidate.farthest > visible.end);
-            if is_idle | (candidate.start >= here.end) {
+            let matters = |[farthest, nearest]: [f64; 2]| {
+                (nearest >= visible.start)
+                    & !(candidate.cuts & void_in_front & (farthest > visible.end))
+            };
+            if !matters([candidate.farthest, candidate.nearest]) | (candidate.start >= here.end) {
+                continue;
+            }
+            let resident = &self.residents[candidate.slot as usize];
+            if candidate.end <= here.start || !resident.rows.contains(&self.row) {
+                self.woken[tile] += usize::from(self.woken[tile] == index);
+                continue;
+            }
+            // A candidate's bounds are for the whole tile. Those for these samples are tighter.
+            let (footprint, row) =
+                (&self.scene.footprints[resident.leaf as usize], self.row..self.row + 1);
+            let columns = overlap(&footprint.columns(&row, self.scene.grid), &here);
+            if columns.is_empty() || !matters(footprint.nearness(&columns, &row)) {
                 continue;
             }
             self.woken[tile] += usize::from(self.woken[tile] == index);
-            if candidate.end <= here.start || !self.cut(candidate.slot as usize) {
-                continue;
-            }
+            self.cut(candidate.slot as usize);
             for sheet in self.fresh.drain(..).filter(|sheet| sheet.end > span.start) {
                 span.end = self.active.hidden_until(&sheet, cover, span.clone(), &self.section);
                 self.active.insert(sheet);
@@ -199,20 +212,16 @@ impl<'a> Sweep<'a> {
         range
     }
 
-    /// Cuts a primitive into `fresh`. False if this scan line has done so already, or misses it.
+    /// Cuts a primitive into `fresh`.
     #[inline]
-    fn cut(&mut self, slot: usize) -> bool {
+    fn cut(&mut self, slot: usize) {
         let resident = &mut self.residents[slot];
-        if !resident.rows.contains(&self.row) {
-            return false;
-        }
         resident.rows.start = self.row + 1;
         let (leaf, slot) = (resident.leaf, slot as u32);
         let outline = resident.outline.get_or_insert_with(|| self.scene.outline(leaf));
         let owner = Owner { leaf, slot, rounding: outline.rounding, is_convex: outline.is_convex };
         let seeds = resident.edges.advance(outline, self.row);
         self.section.cut(owner, outline, seeds, self.row, self.scene.grid, &mut self.fresh);
-        true
     }
 
     /// Outputs a span's visible segments. One that carries on from the last span extends its run.
@@ -227,15 +236,16 @@ impl<'a> Sweep<'a> {
                 samples.start = runs.pop().map_or(samples.start, |run| run.samples.start);
             }
             self.last_run = (index, boundary.paint, samples.end);
-            let ends = [samples.start, samples.end - 1];
+            let (ends, face) = ([samples.start, samples.end - 1], shell.face_of(segment.edge));
             let normals = if self.scene.smooth && !shell.mesh.normals.is_empty() {
                 smooth_normals(outline, segment, self.row, ends)
             } else {
-                [narrow(shell.plane_of(segment.edge).normal); 2]
+                [narrow(shell.planes[face as usize].normal); 2]
             };
             runs.push(Run {
                 samples,
                 leaf: sheet.owner.leaf,
+                face,
                 paint: boundary.paint,
                 nearness: ends.map(|sample| segment.nearness(sample)),
                 normals: normals.map(|normal| normal * f32::from(sheet.winding)),

@@ -17,7 +17,9 @@ fn scan(solid: &Solid) -> Vec<(i32, i32, u32)> {
     let camera = Camera::look_at([0.0, -0.5, 0.0], [0.0; 3]).unwrap();
     let projector = Projector::new(&camera, Projection::Orthographic, 90.0, [100, 1]);
     let assembly = Assembly::new(solid).unwrap();
-    let polygons = tessellate(&assembly, &projector, &Criteria::new(None, None, 0)).unwrap();
+    let polygons =
+        tessellate(&assembly, &projector, &Criteria::new(None, None, 0), &Default::default())
+            .unwrap();
     let grid = SampleGrid::new(&projector, [1, 1]);
     let engine = ScanLine::new(&assembly, &polygons.instances, &grid, false);
     let (mut tracer, mut runs) = (engine.tracer(), Vec::new());

@@ -24,6 +24,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::cancel::Cancel;
 use crate::deform::Chain;
 use crate::error::{Error, Result, Warning};
 use crate::geometry::{Affine, Bounds, Mesh, stretch};
@@ -46,12 +47,15 @@ pub(crate) struct Tessellation {
     /// One for each leaf.
     pub instances: Vec<Instance>,
     pub warnings: Vec<Warning>,
+    /// False if any camera would have given the same polygons.
+    pub depends_on_view: bool,
 }
 
 pub(crate) fn tessellate(
     assembly: &Assembly,
     projector: &Projector,
     criteria: &Criteria,
+    cancel: &Cancel,
 ) -> Result<Tessellation> {
     let job = Job {
         assembly,
@@ -62,6 +66,7 @@ pub(crate) fn tessellate(
     };
     let stock = job.stock()?;
     let finish = |corners: &mut Corners, (leaf, stock): (&Leaf, _)| {
+        cancel.check()?;
         job.finish(leaf, stock, corners).map_err(|e| e.at(leaf.location.clone()))
     };
     // Leaves with no deformation take next to no time, and are not worth handing to a thread.
@@ -72,6 +77,10 @@ pub(crate) fn tessellate(
         job.flaws.iter().zip(&assembly.spaces).flat_map(|(flaws, space)| flaws.warnings(space));
     let mut said = FxHashSet::default();
     Ok(Tessellation {
+        depends_on_view: assembly
+            .leaves
+            .iter()
+            .any(|leaf| leaf.space.is_some() || leaf.shape.is_curved()),
         instances,
         warnings: warnings.filter(|w| said.insert(w.to_string())).collect(),
     })

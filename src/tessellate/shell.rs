@@ -69,10 +69,9 @@ impl Shell {
         Ok(Self { mesh, edges, planes, bounds, radius })
     }
 
-    /// The plane of a half-edge's own face.
     #[inline]
-    pub fn plane_of(&self, edge: u32) -> &Plane {
-        &self.planes[self.edges[self.edges[edge as usize].opposite as usize].neighbour as usize]
+    pub fn face_of(&self, edge: u32) -> u32 {
+        self.edges[self.edges[edge as usize].opposite as usize].neighbour
     }
 }
 

@@ -8,7 +8,7 @@ use crate::{Camera, Lattice, Projection, Solid};
 fn polygonize(solid: &Solid, criteria: Criteria) -> Tessellation {
     let camera = Camera::look_at([30.0, -40.0, 35.0], [0.0; 3]).unwrap();
     let projector = Projector::new(&camera, Projection::Perspective, 22.5, [600, 600]);
-    tessellate(&Assembly::new(solid).unwrap(), &projector, &criteria).unwrap()
+    tessellate(&Assembly::new(solid).unwrap(), &projector, &criteria, &Cancel::default()).unwrap()
 }
 
 fn meshes(solid: &Solid, criteria: Criteria) -> Vec<Mesh> {

@@ -81,6 +81,8 @@ fn every_flag_changes_the_picture() {
         "--fov 70",
         "--projection ortho",
         "--shading flat",
+        "--axes",
+        "--wireframe",
         "--max-angle 60",
         "--max-size 2",
         "--min-subdivisions 11",
@@ -100,4 +102,9 @@ fn a_tear_is_a_warning_with_its_line() {
     let errors =
         Sandbox::with(&[("m.scene", source)]).succeed("render m.scene --size 96x64").errors;
     assert!(errors.starts_with("warning: m.scene:2:1: this deformation tears"), "{errors}");
+}
+
+#[test]
+fn preview_without_a_display_points_to_render() {
+    Sandbox::with(&[("m.scad", "cube(1);")]).fail("preview m.scad", "scanform render");
 }

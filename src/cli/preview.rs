@@ -1,0 +1,63 @@
+//! `scanform preview`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::Failure;
+use super::model::ModelFlags;
+use super::picture::PictureFlags;
+
+/// Shows a model in a window, and reloads it when it is saved
+#[derive(Args)]
+pub struct Arguments {
+    /// A scene file
+    #[arg(value_name = "MODEL")]
+    path: PathBuf,
+    /// Prints the frame rate after each movement
+    #[arg(long)]
+    stats: bool,
+    #[command(flatten)]
+    model: ModelFlags,
+    #[command(flatten)]
+    picture: PictureFlags,
+}
+
+#[cfg(not(feature = "window"))]
+pub fn run(_: &Arguments) -> Result<(), Failure> {
+    Err(Failure::Input("this build has no window. `scanform render` draws to a file".into()))
+}
+
+#[cfg(feature = "window")]
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    use scanform::PreviewEvent;
+
+    use super::{print, say, warn};
+
+    let show = |event| match event {
+        PreviewEvent::Error(error) => Failure::from(error).report(),
+        PreviewEvent::Warning(warning) => warn(&warning),
+        PreviewEvent::Picked { point: [x, y, z], location, .. } => {
+            let (place, source) = location
+                .as_ref()
+                .map_or_else(Default::default, |at| (format!("{at}: "), at.source_line()));
+            print(format_args!("{place}[{x:.4}, {y:.4}, {z:.4}]\n    {}", source.trim())).ok();
+        }
+        PreviewEvent::Saved { path, flags, .. } => {
+            drop(print(format_args!("saved {}: {flags}", path.display())))
+        }
+        PreviewEvent::Moved { frames, time, .. } if arguments.stats => {
+            say(format_args!(
+                "{frames} frames, {:.1} a second",
+                f64::from(frames) / time.as_secs_f64()
+            ));
+        }
+        _ => {}
+    };
+    Ok(scanform::preview(
+        &arguments.path,
+        &arguments.model.loader(),
+        &arguments.picture.options()?,
+        show,
+    )?)
+}

@@ -1,0 +1,185 @@
+//! The thread that draws, so that the window never waits.
+
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{Receiver, Sender};
+use std::time::Instant;
+
+use image::RgbaImage;
+
+use super::PreviewEvent;
+use crate::render::{Fit, Renderer};
+use crate::{Camera, Error, Projection, RenderOptions, Result, Scene, Shading};
+
+/// What a draft should take, in seconds. The rest of a 30th of a second is for showing it.
+const DRAFT_TIME: f64 = 0.02;
+const LEAST_SCALE: f64 = 0.08;
+
+pub(super) enum Job {
+    /// Takes a new model if it can be drawn. The options may lack a camera.
+    Load(Scene, RenderOptions),
+    Fit(RenderOptions, [f64; 3]),
+    Draft(RenderOptions),
+    Finish(RenderOptions),
+    Pick(RenderOptions, [u32; 2]),
+    Save(RenderOptions),
+}
+
+pub(super) enum Reply {
+    /// From the watcher.
+    Read(Result<Scene>),
+    /// The model was taken. These options have its camera and settings filled in.
+    Loaded(RenderOptions),
+    Fitted(Camera),
+    /// `None` if it failed or was cancelled.
+    Frame(Option<RgbaImage>),
+    Event(PreviewEvent),
+}
+
+pub(super) struct Worker {
+    model: PathBuf,
+    replies: Sender<Reply>,
+    renderer: Option<Renderer>,
+    /// Of a draft's sides, against the window's.
+    scale: f64,
+    /// Whether the model's warnings have been passed on.
+    has_warned: bool,
+}
+
+impl Worker {
+    pub fn new(model: &Path, replies: Sender<Reply>) -> Self {
+        Self { model: model.to_owned(), replies, renderer: None, scale: 0.5, has_warned: false }
+    }
+
+    pub fn run(mut self, jobs: Receiver<Job>) {
+        for job in jobs {
+            if let Err(error) = self.perform(job) {
+                self.tell(PreviewEvent::Error(error));
+            }
+        }
+    }
+
+    fn reply(&self, reply: Reply) {
+        // If no one listens, the window has closed.
+        self.replies.send(reply).ok();
+    }
+
+    fn tell(&self, event: PreviewEvent) {
+        self.reply(Reply::Event(event));
+    }
+
+    fn perform(&mut self, job: Job) -> Result<()> {
+        match (job, &mut self.renderer) {
+            (Job::Load(scene, options), _) => self.load(&scene, options)?,
+            (Job::Draft(options), _) => self.frame(&options, Self::draft)?,
+            (Job::Finish(options), _) => self.frame(&options, Self::finish)?,
+            (_, None) => {}
+            (Job::Fit(options, rotation), Some(renderer)) => {
+                let camera = renderer.fit(&options, rotation)?;
+                self.reply(Reply::Fitted(camera));
+            }
+            (Job::Pick(options, pixel), Some(renderer)) => {
+                if let Some((point, location)) = renderer.pick(&options, pixel)? {
+                    self.tell(PreviewEvent::Picked { point, location });
+                }
+            }
+            (Job::Save(options), Some(renderer)) => {
+                let path = unused_name(&self.model)?;
+                renderer.png(&options)?.save(&path)?;
+                self.tell(PreviewEvent::Saved { path, flags: flags(&options) });
+            }
+        }
+        Ok(())
+    }
+
+    fn load(&mut self, scene: &Scene, options: RenderOptions) -> Result<()> {
+        let renderer = Renderer::new(scene)?;
+        let camera = Some(renderer.camera(&options)?);
+        self.reply(Reply::Loaded(RenderOptions { camera, ..options.for_scene(scene)? }));
+        (self.renderer, self.has_warned) = (Some(renderer), false);
+        Ok(())
+    }
+
+    /// The window waits for exactly one frame for each that it asks for.
+    fn frame(
+        &mut self,
+        options: &RenderOptions,
+        draw: fn(&mut Self, &RenderOptions) -> Result<Option<RgbaImage>>,
+    ) -> Result<()> {
+        let (image, outcome) = match draw(self, options) {
+            Ok(image) => (image, Ok(())),
+            Err(_) if options.cancel.is_raised() => (None, Ok(())),
+            Err(error) => (None, Err(error)),
+        };
+        self.reply(Reply::Frame(image));
+        outcome
+    }
+
+    fn draft(&mut self, options: &RenderOptions) -> Result<Option<RgbaImage>> {
+        let Some(renderer) = &mut self.renderer else { return Ok(None) };
+        let size = options.size.map(|side| (f64::from(side) * self.scale).ceil() as u32);
+        // Numbers and lines would swell with the rest of a small picture, and cost a pass each.
+        let axes = options.axes && self.scale > 0.6;
+        let start = Instant::now();
+        let picture = renderer.picture(
+            &RenderOptions { size, axes, samples: Some(1), ..options.clone() },
+            Fit::Loose,
+        )?;
+        self.scale = next_scale(
+            self.scale,
+            (start.elapsed() - picture.report().stats().tessellation).as_secs_f64(),
+        );
+        Ok(Some(picture.into_image()))
+    }
+
+    fn finish(&mut self, options: &RenderOptions) -> Result<Option<RgbaImage>> {
+        let Some(renderer) = &mut self.renderer else { return Ok(None) };
+        let picture = renderer.picture(options, Fit::Exact)?;
+        if !std::mem::replace(&mut self.has_warned, true) {
+            picture
+                .report()
+                .warnings()
+                .iter()
+                .for_each(|warning| self.tell(PreviewEvent::Warning(warning.clone())));
+        }
+        Ok(Some(picture.into_image()))
+    }
+}
+
+/// Moves part of the way to the scale that would take [`DRAFT_TIME`], so that one slow frame does
+/// not make the picture pump.
+fn next_scale(scale: f64, seconds: f64) -> f64 {
+    (scale * (DRAFT_TIME / seconds).sqrt().clamp(0.5, 1.1)).clamp(LEAST_SCALE, 1.0)
+}
+
+/// A name in the current folder that overwrites nothing.
+fn unused_name(model: &Path) -> Result<PathBuf> {
+    let stem = model.file_stem().unwrap_or_default().to_string_lossy();
+    let mut names = (1..10_000).map(|number| PathBuf::from(format!("{stem}-{number:03}.png")));
+    names
+        .find(|name| !name.exists())
+        .ok_or_else(|| Error::new(format!("there are too many pictures named {stem}")))
+}
+
+/// The flags of `render` for all that the window can change.
+fn flags(options: &RenderOptions) -> String {
+    let [width, height] = options.size;
+    let camera = options.camera.map(|camera| camera.to_string()).unwrap_or_default();
+    let shading = if options.shading == Some(Shading::Flat) { "flat" } else { "smooth" };
+    let switches = [
+        (options.projection == Projection::Orthographic, " --projection ortho"),
+        (options.axes, " --axes"),
+        (options.wireframe, " --wireframe"),
+        (options.lattice, " --lattice"),
+    ];
+    let switches: String =
+        switches.into_iter().filter(|(on, _)| *on).map(|(_, flag)| flag).collect();
+    format!("--camera={camera} --size {width}x{height} --shading {shading}{switches}")
+}
+
+#[test]
+fn drafts_settle_on_the_scale_that_takes_their_time() {
+    for full_size_time in [0.001, 0.05, 0.2] {
+        let scale = (0..60).fold(0.5, |scale, _| next_scale(scale, full_size_time * scale));
+        assert!((scale - (DRAFT_TIME / full_size_time).min(1.0)).abs() < 0.01);
+    }
+}

@@ -1,0 +1,115 @@
+//! Draws the lines along which the visible surface changes. They are found between the runs of a
+//! finer grid of samples, so hidden lines never arise, and cut edges need no geometry.
+
+use super::Pen;
+use crate::error::Result;
+use crate::render::stage::Stage;
+use crate::sampling::{Run, SampleGrid};
+
+const INK: [u8; 3] = [24, 24, 32];
+
+/// A run, and one of its samples. Background is `None`.
+type Seen<'a> = Option<(&'a Run, [i32; 2])>;
+
+pub(super) fn draw_wireframe(stage: &Stage, pen: &mut Pen) -> Result<()> {
+    let polygon = |seen: Seen| seen.map(|(run, _)| (run.leaf, run.face));
+    draw(stage, pen, 0.6, |_, a, b| polygon(a) != polygon(b))
+}
+
+/// Draws a line `width` pixels wide wherever neighbouring samples `differ`.
+fn draw(
+    stage: &Stage,
+    pen: &mut Pen,
+    width: f32,
+    differ: impl Fn(&SampleGrid, Seen, Seen) -> bool + Sync,
+) -> Result<()> {
+    let density = stage.options.samples.unwrap_or(3).min(3);
+    let grid = &SampleGrid { overlap: 1, ..SampleGrid::new(&stage.projector, [density; 2]) };
+    let differ = |a: Seen, b: Seen| differ(grid, a, b);
+    let marks = stage.collect(grid, |band, scanner, marks| {
+        let (rows, mut above) = (grid.rows_of(band), Vec::new());
+        for row in rows.start..grid.own_rows(band).end {
+            let runs = scanner.trace(row);
+            if row >= grid.own_rows(band).start {
+                mark_along(runs, row, grid.size[0], &differ, marks);
+            }
+            if row > rows.start {
+                mark_between(&above, runs, row, &differ, marks);
+            }
+            runs.clone_into(&mut above);
+        }
+    })?;
+    let [columns, rows] = stage.options.size.map(|side| side as usize + 2);
+    let mut coverage = vec![0.0_f32; columns * rows];
+    for mark in marks {
+        // In the padded image, where pixel centres are whole numbers.
+        let [x, y] = mark.map(|at| (at + 0.5) / density as f32 + 0.5);
+        let (corner, right, down) = (y as usize * columns + x as usize, x.fract(), y.fract());
+        for (offset, share) in [
+            (0, (1.0 - right) * (1.0 - down)),
+            (1, right * (1.0 - down)),
+            (columns, (1.0 - right) * down),
+            (columns + 1, right * down),
+        ] {
+            coverage[corner + offset] += share * width / density as f32;
+        }
+    }
+    for (index, &coverage) in coverage.iter().enumerate() {
+        pen.dab(
+            [(index % columns) as i64 - 1, (index / columns) as i64 - 1],
+            INK,
+            coverage.min(0.9),
+        );
+    }
+    Ok(())
+}
+
+/// Marks the ends of a row's runs.
+fn mark_along(
+    runs: &[Run],
+    row: i32,
+    width: i32,
+    differ: &impl Fn(Seen, Seen) -> bool,
+    marks: &mut Vec<[f32; 2]>,
+) {
+    for (index, run) in runs.iter().enumerate() {
+        let (start, end) = (run.samples.start, run.samples.end);
+        let left = runs[..index].last().filter(|left| left.samples.end == start);
+        if start > 0 && differ(left.map(|left| (left, [start - 1, row])), Some((run, [start, row])))
+        {
+            marks.push([start as f32 - 0.5, row as f32]);
+        }
+        if end < width && runs.get(index + 1).is_none_or(|right| right.samples.start > end) {
+            marks.push([end as f32 - 0.5, row as f32]);
+        }
+    }
+}
+
+/// Marks where a row differs from the one above it.
+fn mark_between(
+    above: &[Run],
+    below: &[Run],
+    row: i32,
+    differ: &impl Fn(Seen, Seen) -> bool,
+    marks: &mut Vec<[f32; 2]>,
+) {
+    let (mut rows, mut x) = ([above, below], 0);
+    while let Some(next) =
+        rows.iter().filter_map(|runs| runs.first()).map(|run| run.samples.start).min()
+    {
+        x = x.max(next);
+        let seen = |side: usize| {
+            rows[side]
+                .first()
+                .filter(|run| run.samples.start <= x)
+                .map(|run| (run, [x, row - 1 + side as i32]))
+        };
+        if differ(seen(0), seen(1)) {
+            marks.push([x as f32, row as f32 - 0.5]);
+        }
+        x += 1;
+        rows = rows.map(|runs| {
+            if runs.first().is_some_and(|run| run.samples.end <= x) { &runs[1..] } else { runs }
+        });
+    }
+}

@@ -1,0 +1,196 @@
+//! A scene that is ready to be drawn, any number of times.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use image::RgbaImage;
+
+use super::stage::{RowSink, Stage};
+use super::{Picture, Png, RenderOptions, Report, Stats, framing, overlay};
+use crate::error::{Error, Result, Warning};
+use crate::formats;
+use crate::model::{Assembly, Camera, Scene};
+use crate::tessellate::{Criteria, Tessellation};
+
+/// How closely polygons must suit the camera.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Fit {
+    /// As if they had been made for it.
+    Exact,
+    /// Well enough for a picture that is replaced at once.
+    #[cfg(feature = "window")]
+    Loose,
+}
+
+/// Polygons, and what they were made for.
+struct Cached {
+    tessellation: Arc<Tessellation>,
+    criteria: Criteria,
+    /// Pixels to a unit at the camera's target.
+    magnification: f64,
+}
+
+pub(crate) struct Renderer {
+    scene: Scene,
+    assembly: Assembly,
+    cached: Option<Cached>,
+}
+
+impl Renderer {
+    pub fn new(scene: &Scene) -> Result<Self> {
+        if scene.solid.is_empty() {
+            return Err(Error::new("there is nothing to draw: the scene has no solid in it"));
+        }
+        Ok(Self { assembly: Assembly::new(&scene.solid)?, scene: scene.clone(), cached: None })
+    }
+
+    pub fn picture(&mut self, options: &RenderOptions, fit: Fit) -> Result<Picture> {
+        self.with_stage(options, fit, |stage| {
+            let [width, height] = options.size;
+            let mut bytes = Vec::with_capacity(4 * width as usize * height as usize);
+            let report = report(stage, true, &mut |rows| bytes.extend_from_slice(rows))?;
+            let mut image = RgbaImage::from_raw(width, height, bytes).unwrap_or_default();
+            overlay::draw(stage, &mut image)?;
+            Ok(Picture { image, report })
+        })
+    }
+
+    pub fn png(&mut self, options: &RenderOptions) -> Result<Png> {
+        if overlay::is_wanted(options) {
+            return self.picture(options, Fit::Exact)?.into_png();
+        }
+        self.with_stage(options, Fit::Exact, |stage| {
+            let with_alpha = options.background.alpha() < 1.0;
+            let (bytes, report) = formats::encode_png(options.size, with_alpha, |rows| {
+                report(stage, with_alpha, rows)
+            })?;
+            Ok(Png { bytes, report })
+        })
+    }
+
+    /// The camera that a picture with these options would have.
+    #[cfg(feature = "window")]
+    pub fn camera(&self, options: &RenderOptions) -> Result<Camera> {
+        framing::choose_camera(&self.scene, &self.assembly, &options.for_scene(&self.scene)?)
+    }
+
+    /// The camera that frames the solid from one direction, whatever the scene asks for.
+    #[cfg(feature = "window")]
+    pub fn fit(&self, options: &RenderOptions, rotation: [f64; 3]) -> Result<Camera> {
+        framing::frame(&self.scene, &self.assembly, rotation, None, options)
+    }
+
+    /// The point of the solid at a pixel, and where its primitive was written.
+    #[cfg(feature = "window")]
+    pub fn pick(
+        &mut self,
+        options: &RenderOptions,
+        pixel: [u32; 2],
+    ) -> Result<Option<([f64; 3], Option<crate::Location>)>> {
+        self.with_stage(options, Fit::Exact, |stage| {
+            let located = |(point, leaf): (crate::geometry::Vec3, u32)| {
+                (point.into(), stage.assembly.leaves[leaf as usize].location.clone())
+            };
+            Ok(stage.pick(pixel).map(located))
+        })
+    }
+
+    fn with_stage<T: Send>(
+        &mut self,
+        options: &RenderOptions,
+        fit: Fit,
+        work: impl FnOnce(&Stage) -> Result<T> + Send,
+    ) -> Result<T> {
+        let options = &options.for_scene(&self.scene)?;
+        with_threads(options.threads, || {
+            let start = Instant::now();
+            let camera = framing::choose_camera(&self.scene, &self.assembly, options)?;
+            let framing = start.elapsed();
+            let tessellation = self.tessellation(&camera, options, fit)?;
+            let stats =
+                Stats { framing, tessellation: start.elapsed() - framing, ..Stats::default() };
+            let projector = options.projector(&camera);
+            work(&Stage {
+                assembly: &self.assembly,
+                lights: &self.scene.lights,
+                options,
+                camera,
+                projector,
+                tessellation,
+                stats,
+            })
+        })?
+    }
+
+    fn tessellation(
+        &mut self,
+        camera: &Camera,
+        options: &RenderOptions,
+        fit: Fit,
+    ) -> Result<Arc<Tessellation>> {
+        let (projector, criteria) = (options.projector(camera), options.criteria());
+        let magnification = projector.magnification_at(projector.distance);
+        let is_close = |cached: &Cached| {
+            cached.criteria.max_angle == criteria.max_angle
+                && (0.5..2.0).contains(&(cached.magnification / magnification))
+        };
+        let suits = |cached: &&Cached| {
+            !cached.tessellation.depends_on_view || fit != Fit::Exact && is_close(cached)
+        };
+        if let Some(cached) = self.cached.as_ref().filter(suits) {
+            return Ok(cached.tessellation.clone());
+        }
+        let tessellation = Arc::new(options.tessellate(&self.assembly, camera)?);
+        if fit != Fit::Exact || !tessellation.depends_on_view {
+            self.cached =
+                Some(Cached { tessellation: tessellation.clone(), criteria, magnification });
+        }
+        Ok(tessellation)
+    }
+}
+
+/// Runs `work` on a thread of the pool, so that its parallel parts start without a hand-over.
+fn with_threads<T: Send>(threads: Option<usize>, work: impl FnOnce() -> T + Send) -> Result<T> {
+    let Some(threads) = threads else { return Ok(rayon::scope(|_| work())) };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+    Ok(pool
+        .map_err(|error| Error::new(format!("cannot start {threads} threads: {error}")))?
+        .install(work))
+}
+
+/// Draws the stage into `sink`.
+fn report(stage: &Stage, with_alpha: bool, sink: RowSink) -> Result<Report> {
+    let cost = stage.draw(with_alpha, sink)?;
+    let instances = &stage.tessellation.instances;
+    let stats = Stats {
+        primitives: instances.len() as u64,
+        polygons: instances.iter().map(|instance| instance.shell.mesh.face_count() as u64).sum(),
+        segments: cost.work.segments,
+        spans: cost.work.spans,
+        rays: cost.work.rays,
+        visibility: cost.visibility,
+        shading: cost.production.saturating_sub(cost.visibility),
+        encoding: cost.consumption,
+        ..stage.stats
+    };
+    let depths = stage.options.depth.then(|| stage.depths()).transpose()?;
+    let mut warnings = stage.tessellation.warnings.clone();
+    if cost.work.runs == 0 {
+        warnings.push(Warning::new("the picture is blank: the camera sees no solid"));
+    }
+    Ok(Report { width: stage.options.size[0], depths, camera: stage.camera, warnings, stats })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Solid;
+
+    #[test]
+    fn a_cancelled_picture_is_an_error() {
+        let options = RenderOptions::default();
+        options.cancel.raise();
+        let mut renderer = Renderer::new(&Scene::new(Solid::sphere(1.0))).unwrap();
+        assert_eq!(renderer.png(&options).unwrap_err().message(), "cancelled");
+    }
+}
