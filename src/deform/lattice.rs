@@ -1,11 +1,12 @@
 //! The control-point lattice of a free-form deformation (Parry, chapter 3).
 
-use super::bernstein;
+use super::{bernstein, inverse};
 use crate::error::{Error, Result};
 use crate::geometry::{Affine, Bounds, Mat3, Vec3};
 
 /// The highest degree along one axis.
 const MAX_DEGREE: usize = 64;
+const MAX_CONTROL_POINTS: usize = 1 << 20;
 
 /// A trivariate Bernstein lattice on a parallelepiped. Moving its control points deforms what is
 /// inside the parallelepiped; what is outside stays put.
@@ -17,18 +18,21 @@ const MAX_DEGREE: usize = 64;
 /// for (j, k) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
 ///     lattice.displace([1, j, k], [0.0, 0.0, 20.0])?;
 /// }
+/// assert_eq!(lattice.apply([20.0, 5.0, 0.0]), [20.0, 5.0, 10.0]);
+/// assert!(lattice.preserves_volume());
 /// let arch = Solid::cube([40.0, 10.0, 4.0]).deform(lattice);
 /// # Ok::<(), scanform::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq)]
 pub struct Lattice {
-    degree: [usize; 3],
+    pub(super) degree: [usize; 3],
+    pub(super) pieces: [usize; 3],
     /// From local coordinates (s, t, u) in the unit cube to space.
     frame: Affine,
     to_local: Affine,
     /// How far each control point is from its place of rest. Summing these, and not the points,
     /// makes the lattice exactly the identity wherever its points have not moved.
-    displacements: Vec<Vec3>,
+    pub(super) displacements: Vec<Vec3>,
 }
 
 impl Lattice {
@@ -48,8 +52,21 @@ impl Lattice {
         let frame = Affine { linear, offset: origin.into() };
         let to_local = (frame.inverse().filter(|_| frame.is_finite()))
             .ok_or_else(|| Error::new("a lattice's box must be finite and have a volume"))?;
-        let displacements = vec![Vec3::zeros(); degree.iter().map(|d| d + 1).product()];
-        Ok(Self { degree, frame, to_local, displacements })
+        Self { degree, pieces: [1; 3], frame, to_local, displacements: Vec::new() }
+            .in_pieces([1; 3])
+    }
+
+    /// A lattice at rest on the same box, divided into equal pieces of the same degree. Neighbours
+    /// share a plane of control points, so an axis has `degree × pieces + 1` of them.
+    pub fn in_pieces(self, pieces: [usize; 3]) -> Result<Self> {
+        let planes = |axis: usize| self.degree[axis].saturating_mul(pieces[axis]).saturating_add(1);
+        let count = (0..3).map(planes).fold(1, usize::saturating_mul);
+        if pieces.contains(&0) || count > MAX_CONTROL_POINTS {
+            return Err(Error::new(format!(
+                "a lattice needs at least one piece along each axis, and at most {MAX_CONTROL_POINTS} control points"
+            )));
+        }
+        Ok(Self { pieces, displacements: vec![Vec3::zeros(); count], ..self })
     }
 
     /// Moves the control point `[i, j, k]` by `offset`.
@@ -66,8 +83,39 @@ impl Lattice {
         Ok(())
     }
 
+    /// Where a point goes.
+    pub fn apply(&self, point: [f64; 3]) -> [f64; 3] {
+        let p = Vec3::from(point);
+        self.locate(p, &Bounds::UNIT).map_or(p, |local| p + self.displacement(local)).into()
+    }
+
+    /// The rows of the matrix of [`Self::apply`]'s derivatives at a point. Its determinant is the
+    /// factor by which volume changes there, and is negative where the lattice folds.
+    pub fn jacobian(&self, point: [f64; 3]) -> [[f64; 3]; 3] {
+        let local = self.locate(point.into(), &Bounds::UNIT);
+        local.map_or(Mat3::identity(), |local| self.jacobian_at(local)).transpose().into()
+    }
+
+    /// The points that go to `point`. There is one, unless the lattice folds or tears there.
+    pub fn invert(&self, point: [f64; 3]) -> Vec<[f64; 3]> {
+        inverse::preimages(self, point.into(), &Bounds::UNIT, false)
+            .into_iter()
+            .map(Into::into)
+            .collect()
+    }
+
+    /// Whether every part of the box keeps its volume.
+    pub fn preserves_volume(&self) -> bool {
+        // In each piece the determinant has degree 3d − 1, so 3d values along an axis settle it.
+        let counts = [0, 1, 2].map(|axis| 3 * self.degree[axis] * self.pieces[axis]);
+        indices(counts).all(|index| {
+            let local = Vec3::from_fn(|axis, _| (index[axis] as f64 + 0.5) / counts[axis] as f64);
+            (self.jacobian_at(local).determinant() - 1.0).abs() < 1e-9
+        })
+    }
+
     fn checked_slot(&self, index: [usize; 3], vector: [f64; 3]) -> Result<usize> {
-        let last = self.degree;
+        let last = self.planes().map(|planes| planes - 1);
         if (0..3).any(|axis| index[axis] > last[axis]) {
             return Err(Error::new(format!(
                 "control point {index:?} is outside the lattice, whose last is {last:?}"
@@ -79,33 +127,39 @@ impl Lattice {
         Ok(self.slot(index))
     }
 
+    /// How many planes of control points cross each axis.
     #[inline]
-    fn slot(&self, [i, j, k]: [usize; 3]) -> usize {
-        (i * (self.degree[1] + 1) + j) * (self.degree[2] + 1) + k
+    pub(crate) fn planes(&self) -> [usize; 3] {
+        std::array::from_fn(|axis| self.degree[axis] * self.pieces[axis] + 1)
+    }
+
+    #[inline]
+    pub(super) fn slot(&self, [i, j, k]: [usize; 3]) -> usize {
+        let [_, rows, columns] = self.planes();
+        (i * rows + j) * columns + k
     }
 
     fn rest_position(&self, index: [usize; 3]) -> Vec3 {
-        self.frame.point(Vec3::from_fn(|axis, _| index[axis] as f64 / self.degree[axis] as f64))
+        let planes = self.planes();
+        self.frame.point(Vec3::from_fn(|axis, _| index[axis] as f64 / (planes[axis] - 1) as f64))
+    }
+
+    pub(super) fn position(&self, index: [usize; 3]) -> Vec3 {
+        self.rest_position(index) + self.displacements[self.slot(index)]
     }
 
     pub(crate) fn control_net(&self) -> ControlNet {
-        let [x, y, z] = self.degree.map(|degree| degree + 1);
-        let indices = (0..x * y * z).map(|slot| [slot / z / y, slot / z % y, slot % z]);
-        let points = indices
-            .zip(&self.displacements)
-            .map(|(index, moved)| self.rest_position(index) + moved);
-        ControlNet { points: points.collect(), counts: [x, y, z] }
+        ControlNet {
+            points: indices(self.planes()).map(|index| self.position(index)).collect(),
+            counts: self.planes(),
+        }
     }
 
-    pub(crate) fn degree(&self) -> [usize; 3] {
-        self.degree
-    }
-
-    pub(crate) fn frame(&self) -> &Affine {
+    pub(super) fn frame(&self) -> &Affine {
         &self.frame
     }
 
-    pub(crate) fn to_local(&self) -> &Affine {
+    pub(super) fn to_local(&self) -> &Affine {
         &self.to_local
     }
 
@@ -115,37 +169,63 @@ impl Lattice {
 
     /// A quick test that passes most lattices. Each column of the Jacobian is a blend of the
     /// differences between neighbouring control points, so it lies in the box around them; the
-    /// determinant is linear in every entry, so it is least at some corner of those boxes.
-    pub(crate) fn is_surely_one_to_one(&self) -> bool {
+    /// determinant is linear in every entry, so it is least at some corner of those boxes. A map
+    /// whose every such matrix is regular is one-to-one, by the mean value theorem row by row.
+    pub(super) fn is_surely_one_to_one(&self) -> bool {
+        let planes = self.planes();
         let [x, y, z] = [0, 1, 2].map(|axis| {
-            let stride = self.slot(Vec3::ith(axis, 1.0).map(|x| x as usize).into());
-            let planes = self.degree[axis] + 1;
-            let firsts =
-                (0..self.displacements.len()).filter(|slot| slot / stride % planes + 1 < planes);
+            let stride = planes[axis + 1..].iter().product::<usize>();
+            let firsts = (0..self.displacements.len())
+                .filter(|slot| slot / stride % planes[axis] + 1 < planes[axis]);
             let steps =
                 firsts.map(|slot| self.displacements[slot + stride] - self.displacements[slot]);
             let tangent = |step: Vec3| {
-                self.to_local.linear * step * self.degree[axis] as f64 + Vec3::ith(axis, 1.0)
+                self.to_local.linear * step * (planes[axis] - 1) as f64 + Vec3::ith(axis, 1.0)
             };
             Bounds::around(steps.map(tangent)).corners()
         });
         x.iter().all(|x| y.iter().all(|y| z.iter().all(|z| x.cross(y).dot(z) > 0.0)))
     }
 
-    /// How far the point with these local coordinates moves. Outside the unit cube this continues
-    /// the polynomial.
-    pub(crate) fn displacement(&self, local: Vec3) -> Vec3 {
-        bernstein::trivariate(self.degree, local.into(), |i| self.displacements[self.slot(i)])
+    /// The local coordinates of `p`, if they are within `reach`.
+    #[inline]
+    pub(super) fn locate(&self, p: Vec3, reach: &Bounds) -> Option<Vec3> {
+        Some(self.to_local.point(p)).filter(|&local| reach.padded(1e-9).holds(local))
     }
 
-    /// The derivative of [`Self::displacement`] with respect to the local coordinates.
-    pub(crate) fn displacement_gradient(&self, local: Vec3) -> Mat3 {
-        Mat3::from_columns(&[0, 1, 2].map(|axis| {
-            bernstein::partial(axis, self.degree, local.into(), |i| {
-                self.displacements[self.slot(i)]
-            })
-        }))
+    /// The coordinates within the piece that has some local coordinates, and its displacements.
+    #[inline]
+    fn piece(&self, local: Vec3) -> ([f64; 3], impl Fn([usize; 3]) -> Vec3) {
+        let scaled: [f64; 3] = std::array::from_fn(|axis| local[axis] * self.pieces[axis] as f64);
+        let piece: [usize; 3] =
+            std::array::from_fn(|axis| (scaled[axis] as usize).min(self.pieces[axis] - 1));
+        let displacements = &self.displacements
+            [self.slot(std::array::from_fn(|axis| piece[axis] * self.degree[axis]))..];
+        let [_, rows, columns] = self.planes();
+        (std::array::from_fn(|axis| scaled[axis] - piece[axis] as f64), move |[i, j, k]| {
+            displacements[(i * rows + j) * columns + k]
+        })
     }
+
+    /// How far the point with these local coordinates moves. Outside the unit cube this continues
+    /// the polynomial.
+    pub(super) fn displacement(&self, local: Vec3) -> Vec3 {
+        let (at, displacements) = self.piece(local);
+        bernstein::trivariate(self.degree, at, displacements)
+    }
+
+    pub(super) fn jacobian_at(&self, local: Vec3) -> Mat3 {
+        let (at, displacements) = self.piece(local);
+        let partial = |axis: usize| {
+            bernstein::partial(axis, self.degree, at, &displacements) * self.pieces[axis] as f64
+        };
+        Mat3::identity() + Mat3::from_columns(&[0, 1, 2].map(partial)) * self.to_local.linear
+    }
+}
+
+/// Every index below `counts`, the last part changing fastest.
+pub(crate) fn indices([x, y, z]: [usize; 3]) -> impl Iterator<Item = [usize; 3]> + Clone {
+    (0..x * y * z).map(move |slot| [slot / z / y, slot / z % y, slot % z])
 }
 
 /// A lattice's control points where they now are, for drawing.

@@ -69,6 +69,17 @@ impl Bounds {
         (0..3).all(|axis| self.min[axis] <= other.min[axis] && other.max[axis] <= self.max[axis])
     }
 
+    #[inline]
+    pub fn holds(&self, p: Vec3) -> bool {
+        (0..3).all(|axis| self.min[axis] <= p[axis] && p[axis] <= self.max[axis])
+    }
+
+    /// The nearest point of the box.
+    pub fn clamp(&self, p: Vec3) -> Vec3 {
+        p.zip_zip_map(&self.min, &self.max, |x, min, max| x.max(min).min(max))
+    }
+
+    #[inline]
     pub fn padded(&self, margin: f64) -> Self {
         Self { min: self.min.add_scalar(-margin), max: self.max.add_scalar(margin) }
     }

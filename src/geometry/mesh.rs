@@ -164,6 +164,18 @@ impl Mesh {
         (!opposites.contains(&NONE)).then_some(opposites)
     }
 
+    /// How many times the mesh wraps around a point: its faces' solid angles, over a sphere's.
+    pub fn winding_number(&self, p: Vec3) -> i32 {
+        let solid_angle = |corners: [usize; 3]| {
+            let [a, b, c] = corners.map(|corner| unit(self.position(corner) - p));
+            2.0 * libm::atan2(a.dot(&b.cross(&c)), 1.0 + a.dot(&b) + b.dot(&c) + c.dot(&a))
+        };
+        let fans = self
+            .faces()
+            .flat_map(|face| (face.start + 1..face.end - 1).map(move |c| [face.start, c, c + 1]));
+        (fans.map(solid_angle).sum::<f64>() / (4.0 * std::f64::consts::PI)).round() as i32
+    }
+
     /// The volume enclosed, negative if the mesh is inside out.
     #[cfg(test)]
     pub fn volume(&self) -> f64 {

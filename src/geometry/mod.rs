@@ -2,13 +2,17 @@
 
 mod affine;
 mod bounds;
+mod contour;
 mod mesh;
+mod root;
 mod slice;
 mod trig;
 
 pub(crate) use affine::Affine;
 pub(crate) use bounds::Bounds;
+pub(crate) use contour::{Cell, Field, Fineness, contour};
 pub(crate) use mesh::Mesh;
+pub(crate) use root::root;
 pub(crate) use trig::{cos_degrees, sin_degrees};
 
 pub(crate) type Vec3 = nalgebra::Vector3<f64>;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use rustc_hash::FxHashSet;
 
 use super::source::{Position, Sources};
-use crate::error::{Error, Warning};
+use crate::error::{Error, Location, Warning};
 
 /// Something that happened during a load. See [`Loader::on_message`](crate::Loader::on_message).
 #[derive(Clone, Debug)]
@@ -30,6 +30,8 @@ struct Details {
     message: String,
     recoverable: bool,
     position: Option<Position>,
+    /// Where the model puts the blame, which is more precise than any statement around it.
+    location: Option<Location>,
     /// The innermost call in the user's own file that led here.
     caller: Option<Position>,
 }
@@ -38,7 +40,13 @@ impl Fault {
     #[cold]
     pub fn new(message: impl Into<String>) -> Self {
         let message = message.into();
-        Self(Box::new(Details { message, recoverable: false, position: None, caller: None }))
+        Self(Box::new(Details {
+            message,
+            recoverable: false,
+            position: None,
+            location: None,
+            caller: None,
+        }))
     }
 
     /// An operation without a result. The evaluator makes it a warning and goes on with `undef`.
@@ -72,17 +80,19 @@ impl Fault {
     }
 
     pub fn into_error(self, sources: &Sources) -> Error {
-        let Details { mut message, position, caller, .. } = *self.0;
+        let Details { mut message, position, location, caller, .. } = *self.0;
         if let Some(caller) = caller {
             message += &format!(" (called from {})", sources.locate(caller));
         }
-        Error::new(message).at(position.map(|position| sources.locate(position)))
+        Error::new(message).at(location).at(position.map(|position| sources.locate(position)))
     }
 }
 
 impl From<Error> for Fault {
     fn from(error: Error) -> Self {
-        Self::new(error.message())
+        let mut fault = Self::new(error.message());
+        fault.0.location = error.location().cloned();
+        fault
     }
 }
 

@@ -45,7 +45,8 @@ pub(crate) struct Assembly {
 
 /// What a node inherits from its ancestors.
 #[derive(Clone, Copy)]
-struct Context {
+struct Context<'a> {
+    location: Option<&'a Location>,
     placement: Affine,
     space: Option<usize>,
     color: Option<Color>,
@@ -53,14 +54,21 @@ struct Context {
 }
 
 impl Assembly {
+    /// The solid must be [`bounded`](Solid::bounded).
     pub fn new(solid: &Solid) -> Result<Self> {
-        if let Some(error) = solid.excess() {
+        if let Some(error) = solid.fault() {
             return Err(error);
         }
         let nothing = Expression::Boolean(Operator::Union, Vec::new());
         let leaves = Vec::with_capacity(solid.primitive_count());
         let mut assembly = Self { leaves, spaces: Vec::new(), root: nothing };
-        let top = Context { placement: Affine::IDENTITY, space: None, color: None, cuts: false };
+        let top = Context {
+            location: None,
+            placement: Affine::IDENTITY,
+            space: None,
+            color: None,
+            cuts: false,
+        };
         assembly.root = assembly.add(solid, &top);
         match assembly.leaves.iter().find(|leaf| !leaf.placement.is_finite()) {
             Some(leaf) => {
@@ -74,10 +82,12 @@ impl Assembly {
     fn add(&mut self, solid: &Solid, context: &Context) -> Expression {
         let nothing = || Expression::Boolean(Operator::Union, Vec::new());
         let Some(node) = solid.node() else { return nothing() };
-        let Context { placement, space, color, cuts } = *context;
+        let context =
+            &Context { location: node.location.as_ref().or(context.location), ..*context };
+        let Context { placement, space, color, cuts, location } = *context;
         match &node.kind {
             Kind::Primitive(shape, size) => {
-                let (shape, location) = (shape.clone(), node.location.clone());
+                let (shape, location) = (shape.clone(), location.cloned());
                 self.leaves.push(Leaf {
                     shape,
                     placement: placement * *size,
@@ -102,12 +112,12 @@ impl Assembly {
                 self.add(child, &Context { color: color.or(Some(*paint)), ..*context })
             }
             Kind::Deform(deformation, child) => {
-                let (deformation, location) = (deformation.clone(), node.location.clone());
+                let (deformation, location) = (deformation.clone(), location.cloned());
                 self.spaces.push(Space { deformation, placement, parent: space, cuts, location });
                 let space = Some(self.spaces.len() - 1);
                 self.add(child, &Context { placement: Affine::IDENTITY, space, ..*context })
             }
-            Kind::Oversized => nothing(),
+            Kind::Unbounded(_) | Kind::Faulty(_) => nothing(),
         }
     }
 

@@ -1,8 +1,9 @@
 //! The box of a solid: its primitives' tight boxes, combined by rule.
 
+use super::implicit::ROUGHNESS;
 use super::{Kind, Operator, Shape, Solid};
 use crate::deform::{Chain, Step};
-use crate::geometry::{Affine, Bounds, Vec3, cos_degrees, sin_degrees};
+use crate::geometry::{Affine, Bounds, Vec3, cos_degrees, sin_degrees, stretch};
 
 /// A deformed primitive's box is found to this share of its size.
 const PRECISION: f64 = 1e-7;
@@ -10,7 +11,10 @@ const PRECISION: f64 = 1e-7;
 const MAX_HALVINGS: u32 = 30;
 
 pub(super) fn tight_box(solid: &Solid) -> Bounds {
-    combine(solid, &Affine::IDENTITY, &[])
+    let bounds = combine(solid, &Affine::IDENTITY, &[]);
+    let is_open =
+        solid.has_unbounded_part() && !bounds.is_empty() && bounds.magnitude().is_infinite();
+    if is_open { super::unbounded::search_box(solid, &bounds) } else { bounds }
 }
 
 /// The box of the image of `solid` under `map` and then `steps`.
@@ -26,7 +30,8 @@ fn combine(solid: &Solid, map: &Affine, steps: &[Step]) -> Bounds {
             let steps = [&[Step { deformation, placement: *map }], steps].concat();
             combine(child, &Affine::IDENTITY, &steps)
         }
-        Kind::Oversized => Bounds::EMPTY,
+        Kind::Unbounded(shape) => shape.envelope(map),
+        Kind::Faulty(_) => Bounds::EMPTY,
     }
 }
 
@@ -53,14 +58,19 @@ pub(super) fn rough_box(solid: &Solid, map: &Affine) -> Bounds {
             let sampled = Bounds::around(images);
             sampled.padded(0.02 * sampled.size().norm())
         }
-        Some(Kind::Oversized) | None => Bounds::EMPTY,
+        Some(Kind::Unbounded(_) | Kind::Faulty(_)) | None => Bounds::EMPTY,
     }
 }
 
 fn primitive_box(shape: &Shape, map: &Affine, steps: &[Step]) -> Bounds {
-    let own = match shape.polyhedron() {
-        Some(mesh) => Bounds::around(mesh.vertices.iter().map(|&p| map.point(p))),
-        None => shape.envelope(map),
+    let own = match (shape.polyhedron(), shape) {
+        (Some(mesh), _) => Bounds::around(mesh.vertices.iter().map(|&p| map.point(p))),
+        (None, Shape::Implicit(implicit)) => {
+            let inscribed =
+                Bounds::around(implicit.rough_mesh().vertices.iter().map(|&p| map.point(p)));
+            inscribed.padded(ROUGHNESS * stretch(&map.linear)).overlap(&shape.envelope(map))
+        }
+        (None, _) => shape.envelope(map),
     };
     let Some(first) = steps.first() else { return own };
     let domain = first.deformation.domain;
@@ -107,6 +117,23 @@ impl Search<'_> {
                 search.revolve(&|v| (bottom * v, 0.0));
                 search.revolve(&|v| (bottom + (top - bottom) * v, v));
                 search.revolve(&|v| (top * v, 1.0));
+            }
+            (None, Shape::Implicit(implicit)) => {
+                let inscribed =
+                    Bounds::around(implicit.rough_mesh().vertices.iter().map(|&p| search.image(p)));
+                search.found = inscribed
+                    .padded(2.0 * ROUGHNESS * inscribed.size().amax())
+                    .overlap(&Self::run(&Shape::Block, map, steps));
+            }
+            (None, &Shape::Torus { tube, .. }) => {
+                for start in [0.0, 90.0, 180.0, 270.0] {
+                    search.revolve(&|v| {
+                        (
+                            1.0 + tube * cos_degrees(start + 90.0 * v),
+                            tube * sin_degrees(start + 90.0 * v),
+                        )
+                    });
+                }
             }
             (None, _) => {
                 for start in [0.0, 90.0] {

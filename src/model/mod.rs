@@ -3,17 +3,25 @@
 mod assembly;
 mod camera;
 mod color;
+mod deforming;
 mod extent;
+mod implicit;
+mod primitives;
+mod quadric;
 mod scene;
 pub(crate) mod shape;
 mod solid;
+mod unbounded;
 
 pub(crate) use assembly::{Assembly, Expression, Leaf, Space};
 pub(crate) use camera::Projector;
 pub use camera::{Camera, Projection, View};
 pub use color::Color;
+pub(crate) use implicit::Implicit;
+pub(crate) use quadric::Quadric;
 pub(crate) use scene::{Light, Viewport};
 pub use scene::{Scene, Shading};
 pub(crate) use shape::Shape;
 pub use solid::Solid;
 pub(crate) use solid::{Kind, Operator};
+pub(crate) use unbounded::Unbounded;

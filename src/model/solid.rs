@@ -3,10 +3,10 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Color, Shape, extent};
-use crate::deform::{Deformation, Lattice};
+use super::{Color, Shape, Unbounded, extent};
+use crate::deform::Deformation;
 use crate::error::{Error, Location};
-use crate::geometry::{Affine, Bounds, Vec3};
+use crate::geometry::{Affine, Bounds};
 
 /// The most primitives in a tree, counting a shared subtree each time that it is used.
 pub(crate) const MAX_PRIMITIVES: u64 = 2_000_000;
@@ -30,10 +30,11 @@ pub struct Solid(Option<Arc<Node>>);
 
 pub(crate) struct Node {
     pub kind: Kind,
-    /// Where a primitive or a deformation was written.
+    /// Where it was written. A node that has none goes by its nearest ancestor's.
     pub location: Option<Location>,
     primitives: u64,
     depth: u32,
+    has_unbounded_part: bool,
 }
 
 #[derive(Clone)]
@@ -45,8 +46,10 @@ pub(crate) enum Kind {
     Transform(Affine, Solid),
     Color(Color, Solid),
     Deform(Arc<Deformation>, Solid),
-    /// Stands for a tree that was too big or too deep to build.
-    Oversized,
+    /// A primitive with no box. It is cut to one before it is deformed or drawn.
+    Unbounded(Unbounded),
+    /// Stands for a tree that could not be built, and for any tree that has it as a part.
+    Faulty(Error),
 }
 
 /// A regularised Boolean operator. A difference takes every later operand from the first.
@@ -63,46 +66,16 @@ impl Solid {
         Self(None)
     }
 
-    /// The block from the origin to `size`.
-    pub fn cube(size: [f64; 3]) -> Self {
-        Self::sized(Shape::Block, size.into())
+    pub(super) fn primitive(shape: Shape, size: Affine) -> Self {
+        Self::new(Kind::Primitive(shape, size))
     }
 
-    /// A sphere about the origin.
-    pub fn sphere(radius: f64) -> Self {
-        Self::faceted_sphere(radius, None)
+    pub(super) fn unbounded(shape: Unbounded) -> Self {
+        Self::new(Kind::Unbounded(shape))
     }
 
-    /// A cylinder that stands on the origin, along Z.
-    pub fn cylinder(height: f64, radius: f64) -> Self {
-        Self::cone(height, radius, radius)
-    }
-
-    /// A cone or frustum that stands on the origin, along Z.
-    pub fn cone(height: f64, bottom_radius: f64, top_radius: f64) -> Self {
-        Self::faceted_cone(height, [bottom_radius, top_radius], None)
-    }
-
-    /// A sphere with OpenSCAD's facets, `facets` to a ring, or the true sphere.
-    pub(crate) fn faceted_sphere(radius: f64, facets: Option<u32>) -> Self {
-        Self::sized(Shape::Sphere { facets }, Vec3::repeat(radius))
-    }
-
-    /// A cone with OpenSCAD's facets, or the true cone. The radii are the bottom's and the top's.
-    pub(crate) fn faceted_cone(height: f64, radii: [f64; 2], facets: Option<u32>) -> Self {
-        if !radii.iter().all(|&r| r >= 0.0) {
-            return Self::empty();
-        }
-        let widest = radii[0].max(radii[1]);
-        let shape = Shape::Cone { radii: radii.map(|r| r / widest), facets };
-        Self::sized(shape, Vec3::new(widest, widest, height))
-    }
-
-    fn sized(shape: Shape, size: Vec3) -> Self {
-        if !size.iter().all(|&x| x > 0.0 && x.is_finite()) {
-            return Self::empty();
-        }
-        Self::new(Kind::Primitive(shape, Affine::scaling(size)))
+    pub(crate) fn faulty(error: Error) -> Self {
+        Self::new(Kind::Faulty(error))
     }
 
     /// What is in any of the operands.
@@ -182,19 +155,6 @@ impl Solid {
         if self.is_empty() { self } else { Self::new(Kind::Color(color, self)) }
     }
 
-    /// Applies a free-form deformation.
-    #[must_use]
-    pub fn deform(self, lattice: Lattice) -> Self {
-        if lattice.is_at_rest() || self.excess().is_some() {
-            return self;
-        }
-        let domain = self.tight_box();
-        if !domain.has_volume() {
-            return Self::empty();
-        }
-        Self::new(Kind::Deform(Arc::new(Deformation::free_form(lattice, domain)), self))
-    }
-
     /// Records where the root of this tree was written.
     pub(crate) fn at(mut self, location: Location) -> Self {
         if let Some(node) = self.0.as_mut().and_then(Arc::get_mut) {
@@ -210,6 +170,7 @@ impl Solid {
 
     /// The lowest and highest corner of the box that deformations fit themselves to: a union spans
     /// its operands' tight boxes, an intersection overlaps them and a difference keeps the first.
+    /// Where that leaves half-spaces open, the box is found from their surfaces, to a few percent.
     pub fn bounds(&self) -> Option<[[f64; 3]; 2]> {
         let bounds = self.tight_box();
         (!bounds.is_empty()).then(|| [bounds.min.into(), bounds.max.into()])
@@ -233,30 +194,49 @@ impl Solid {
         self.node().map_or(0, |node| node.primitives as usize)
     }
 
-    /// The error to report if the tree has grown past a limit.
-    pub(crate) fn excess(&self) -> Option<Error> {
-        let node = self.node().filter(|node| matches!(node.kind, Kind::Oversized))?;
-        Some(Error::new(if node.depth > MAX_DEPTH {
-            format!("the solid is nested more than {MAX_DEPTH} deep")
+    /// Why the tree could not be built, if it could not.
+    pub(crate) fn fault(&self) -> Option<Error> {
+        let node = self.node()?;
+        if let Kind::Faulty(error) = &node.kind {
+            Some(error.clone().at(node.location.clone()))
         } else {
-            format!("the solid has more than {MAX_PRIMITIVES} primitives")
-        }))
+            None
+        }
     }
 
-    fn new(kind: Kind) -> Self {
+    pub(super) fn has_unbounded_part(&self) -> bool {
+        self.node().is_some_and(|node| node.has_unbounded_part)
+    }
+
+    pub(super) fn new(kind: Kind) -> Self {
         let children = || kind.children().iter().filter_map(Self::node);
-        let primitives = children().fold(0, |sum: u64, n| sum.saturating_add(n.primitives)).max(1);
-        let depth = children().map(|node| node.depth.saturating_add(1)).max().unwrap_or(0);
-        let oversized = primitives > MAX_PRIMITIVES || depth > MAX_DEPTH;
-        let kind = if oversized { Kind::Oversized } else { kind };
-        Self(Some(Arc::new(Node { kind, location: None, primitives, depth })))
+        let primitives = children().map(|node| node.primitives).sum::<u64>().max(1);
+        let depth = children().map(|node| node.depth + 1).max().unwrap_or(0);
+        let has_unbounded_part =
+            matches!(kind, Kind::Unbounded(_)) || children().any(|node| node.has_unbounded_part);
+        match kind.children().iter().find_map(Self::fault) {
+            Some(error) => Self::faulty(error),
+            None if depth > MAX_DEPTH => {
+                Self::faulty(Error::new(format!("the solid is nested more than {MAX_DEPTH} deep")))
+            }
+            None if primitives > MAX_PRIMITIVES => Self::faulty(Error::new(format!(
+                "the solid has more than {MAX_PRIMITIVES} primitives"
+            ))),
+            None => Self(Some(Arc::new(Node {
+                kind,
+                location: None,
+                primitives,
+                depth,
+                has_unbounded_part,
+            }))),
+        }
     }
 }
 
 impl Kind {
     pub fn children(&self) -> &[Solid] {
         match self {
-            Self::Primitive(..) | Self::Oversized => &[],
+            Self::Primitive(..) | Self::Unbounded(_) | Self::Faulty(_) => &[],
             Self::Boolean(_, operands) => operands,
             Self::Transform(_, child) | Self::Color(_, child) | Self::Deform(_, child) => {
                 std::slice::from_ref(child)

@@ -38,10 +38,11 @@ pub(crate) struct Renderer {
 
 impl Renderer {
     pub fn new(scene: &Scene) -> Result<Self> {
+        let scene = Scene { solid: scene.solid.bounded()?, ..scene.clone() };
         if scene.solid.is_empty() {
             return Err(Error::new("there is nothing to draw: the scene has no solid in it"));
         }
-        Ok(Self { assembly: Assembly::new(&scene.solid)?, scene: scene.clone(), cached: None })
+        Ok(Self { assembly: Assembly::new(&scene.solid)?, scene, cached: None })
     }
 
     pub fn picture(&mut self, options: &RenderOptions, fit: Fit) -> Result<Picture> {

@@ -3,6 +3,9 @@
 use crate::geometry::{Affine, Bounds, Mesh, Vec3, narrow, unit};
 use crate::model::{Shape, shape};
 
+/// The radius of a torus's base ring, which must not touch the axis even if the torus does.
+const BASE_RING: f64 = 1.125;
+
 /// The coarse polyhedron from which subdivision starts, in base coordinates.
 pub(super) struct Base {
     pub mesh: Mesh,
@@ -17,6 +20,8 @@ enum Surface {
     /// The base is a square prism or pyramid, rounded about its axis. Its first four faces are
     /// the wall.
     Cone { radii: [f64; 2] },
+    /// The base is a square ring of square section, rounded both ways.
+    Torus { tube: f64 },
 }
 
 impl Base {
@@ -29,6 +34,10 @@ impl Base {
             (None, &Shape::Cone { radii, .. }) => {
                 Self { mesh: shape::prism(radii, 4), surface: Surface::Cone { radii } }
             }
+            (None, &Shape::Torus { tube, .. }) => Self {
+                mesh: shape::ring(BASE_RING, tube, [4, 4]),
+                surface: Surface::Torus { tube },
+            },
             (None, _) => {
                 let cube: Affine = Bounds::cube(-1.0, 1.0).frame();
                 Self { mesh: shape::block().mapped(&cube), surface: Surface::Sphere }
@@ -41,6 +50,9 @@ impl Base {
         match self.surface {
             Surface::Polyhedron(_) => base,
             Surface::Sphere => unit(base),
+            Surface::Torus { tube } => {
+                unit(Vec3::new(base.x, base.y, 0.0)) + tube_normal(base) * tube
+            }
             Surface::Cone { .. } => {
                 unit(Vec3::new(base.x, base.y, 0.0)) * (base.x.abs() + base.y.abs())
                     + Vec3::z() * base.z
@@ -54,6 +66,7 @@ impl Base {
         match &self.surface {
             Surface::Polyhedron(normals) => normals[face as usize],
             Surface::Sphere => unit(corner),
+            Surface::Torus { .. } => tube_normal(corner),
             Surface::Cone { radii } if face < 4 => wall_normal(*radii, corner, center),
             Surface::Cone { .. } => Vec3::z() * (center.z - 0.5).signum(),
         }
@@ -65,7 +78,7 @@ impl Base {
             Surface::Polyhedron(normals) => {
                 normals[faces[0] as usize] != normals[faces[1] as usize]
             }
-            Surface::Sphere => false,
+            Surface::Sphere | Surface::Torus { .. } => false,
             Surface::Cone { .. } => faces[0] != faces[1] && faces[0].max(faces[1]) >= 4,
         }
     }
@@ -89,5 +102,21 @@ pub(super) fn straight_cone(radii: [f64; 2], sides: u32) -> Mesh {
             mesh.normals[corner] = narrow(wall_normal(radii, mesh.position(corner), center));
         }
     }
+    mesh
+}
+
+fn tube_normal(base: Vec3) -> Vec3 {
+    unit(
+        unit(Vec3::new(base.x, base.y, 0.0)) * (base.x.abs() + base.y.abs() - BASE_RING)
+            + Vec3::z() * base.z,
+    )
+}
+
+/// An undeformed torus needs far fewer divisions around its tube than equal triangles would give.
+pub(super) fn plain_torus(tube: f64, sides: u32) -> Mesh {
+    let across = (f64::from(sides) * (tube / (1.0 + tube)).sqrt() / 4.0).ceil() as u32 * 4;
+    let mut mesh = shape::ring(1.0, tube, [sides, across.max(sides.min(20))]);
+    let normal = |p: Vec3| narrow(unit(p - unit(Vec3::new(p.x, p.y, 0.0))));
+    mesh.normals = (0..mesh.corners.len()).map(|corner| normal(mesh.position(corner))).collect();
     mesh
 }

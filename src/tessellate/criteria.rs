@@ -1,7 +1,7 @@
 //! When a polygon is fine enough.
 
 use crate::error::{Error, Result};
-use crate::geometry::{Bounds, Vec3};
+use crate::geometry::{Bounds, Fineness, Mat3, Vec3, stretch};
 use crate::model::Projector;
 
 /// The most polygons in a picture. Instances of one mesh count once.
@@ -40,6 +40,13 @@ impl Criteria {
         Self { max_sag: self.max_sag * (f64::from(pixels) / 400.0).clamp(1.0, 2.0), ..self }
     }
 
+    /// For an implicit surface whose cell `metric` takes to pixels.
+    pub fn fineness(&self, metric: Mat3) -> Fineness {
+        let uniform = stretch(&metric) * 2.0 / f64::from(1 << (self.min_subdivisions / 2).min(20));
+        let Self { max_sag, max_angle, max_size, min_size, .. } = *self;
+        Fineness { metric, max_sag, max_angle, max_size: max_size.min(uniform), min_size }
+    }
+
     /// How many sides a circle needs, as a multiple of four: a vertex at each end of each axis
     /// keeps a cylinder flush with the block that it rounds off.
     pub fn circle_sides(&self, radius_in_pixels: f64) -> u32 {
@@ -68,7 +75,7 @@ impl Gauge<'_> {
         match self {
             Self::View(projector) => projector.magnification(center, radius),
             Self::Uniform(scale, region) => {
-                let seen = region.padded(radius).contains(&Bounds { min: center, max: center });
+                let seen = region.padded(radius).holds(center);
                 if seen { *scale } else { 0.0 }
             }
         }

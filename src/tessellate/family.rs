@@ -1,7 +1,7 @@
 //! Gives curved primitives that lie on one surface the same facets.
 //!
-//! A surface is identified by its equation and by the realm that it is deformed in. Cones on one
-//! axis, or spheres about one centre, form a family: each is turned about itself to line up with
+//! A surface is identified by its equation and by the realm that it is deformed in. Cones and tori on
+//! one axis, or spheres about one centre, form a family: each is turned about itself to line up with
 //! the first, and all are divided as finely as the largest. Surfaces that coincide then have
 //! coincident polygons, and a thin wall between two of them keeps its thickness.
 
@@ -21,13 +21,17 @@ pub(super) struct Member<'a> {
 }
 
 impl Member<'_> {
+    fn has_axis(&self) -> bool {
+        !matches!(self.shape, Shape::Sphere { .. })
+    }
+
     /// The radius, or the longest semi-axis.
     fn radius(&self) -> f64 {
         let mut linear = self.placement.linear;
-        if matches!(self.shape, Shape::Cone { .. }) {
+        if self.has_axis() {
             linear.column_mut(2).fill(0.0);
         }
-        stretch(&linear)
+        stretch(&linear) * if let Shape::Torus { tube, .. } = self.shape { 1.0 + tube } else { 1.0 }
     }
 
     pub fn radius_in_pixels(&self) -> f64 {
@@ -39,7 +43,7 @@ impl Member<'_> {
     fn identity(&self, quantum: f64) -> [i64; 12] {
         let Affine { linear, offset } = self.placement;
         let axis = match self.shape {
-            Shape::Cone { .. } => unit(linear.column(2).into()),
+            Shape::Cone { .. } | Shape::Torus { .. } => unit(linear.column(2).into()),
             _ => Vec3::zeros(),
         };
         let across = Mat3::identity() - axis * axis.transpose();
@@ -59,7 +63,7 @@ impl Member<'_> {
             return;
         };
         let turn = match self.shape {
-            Shape::Cone { .. } => {
+            Shape::Cone { .. } | Shape::Torus { .. } => {
                 let x = unit(Vec3::new(relative[(0, 0)], relative[(0, 1)], 0.0));
                 Mat3::from_columns(&[x, Vec3::z().cross(&x), Vec3::z()])
             }
@@ -76,7 +80,7 @@ pub(super) fn families(members: Vec<Member<'_>>) -> Vec<Vec<Member<'_>>> {
     let mut numbers = FxHashMap::default();
     let mut families: Vec<Vec<Member>> = Vec::new();
     for member in members {
-        let key = (std::mem::discriminant(member.shape), member.realm, member.identity(quantum));
+        let key = (member.has_axis(), member.realm, member.identity(quantum));
         let number = *numbers.entry(key).or_insert(families.len());
         if number == families.len() {
             families.push(Vec::new());

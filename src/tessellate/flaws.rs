@@ -20,7 +20,7 @@ impl Flaws {
     /// enter the deformation.
     pub fn inspect(&self, deformation: &Deformation, mesh: &Mesh, vertices: &[Vec3]) {
         let mut seen = 0;
-        if deformation.may_fold() {
+        if deformation.may_fold {
             for determinant in vertices.iter().map(|&p| deformation.jacobian(p).determinant()) {
                 seen |= (u8::from(determinant > 1e-9) * UPRIGHT)
                     | (u8::from(determinant < -1e-9) * INVERTED);

@@ -74,7 +74,7 @@ impl Grid {
             mesh = mesh.clipped(Vec3::ith(axis, 1.0), domain.max[axis], snap);
             mesh = mesh.clipped(Vec3::ith(axis, -1.0), -domain.min[axis], snap);
         }
-        let to_local = deformation.to_local();
+        let to_local = &deformation.to_local;
         for (axis, knots) in self.knots.iter().enumerate() {
             let normal = to_local.linear.row(axis).transpose();
             let inner = knots[1..knots.len() - 1].iter();
@@ -88,7 +88,7 @@ impl Grid {
     /// Cuts a diced mesh along the tetrahedra, and deforms it.
     pub fn deform(&self, mut mesh: Mesh, deformation: &Deformation, corners: &mut Corners) -> Mesh {
         for vertex in &mut mesh.vertices {
-            *vertex = self.in_cells(deformation.to_local().point(*vertex));
+            *vertex = self.in_cells(deformation.to_local.point(*vertex));
         }
         let bounds = mesh.bounds();
         for (a, b) in [(0, 1), (1, 2), (0, 2)] {
@@ -116,7 +116,7 @@ impl Grid {
     }
 
     fn sample(&self, index: [usize; 3], deformation: &Deformation) -> Sample {
-        let p = deformation.frame().point(Vec3::from_fn(|axis, _| self.knots[axis][index[axis]]));
+        let p = deformation.frame.point(Vec3::from_fn(|axis, _| self.knots[axis][index[axis]]));
         Sample {
             position: deformation.point(p),
             normal_map: normal_matrix(&deformation.jacobian(p)),

@@ -62,7 +62,7 @@ impl Axis {
         let mut breaks = vec![low];
         breaks.extend(seams.iter().filter(|&&seam| low < seam && seam < high));
         breaks.push(high);
-        let count = (2 * deformation.grain()[axis]).clamp(4, 24).div_ceil(breaks.len() - 1).max(3);
+        let count = (2 * deformation.grain[axis]).clamp(4, 24).div_ceil(breaks.len() - 1).max(3);
         let divide = |pair: &[f64]| {
             let (from, length) = (pair[0], pair[1] - pair[0]);
             (0..count).map(move |i| from + length * i as f64 / count as f64)
@@ -127,7 +127,7 @@ fn probe(
     magnification: f64,
     criteria: &Criteria,
 ) -> Mat3 {
-    let frame = deformation.frame();
+    let frame = deformation.frame;
     let tangents =
         |local: Vec3| deformation.jacobian(frame.point(local)) * frame.linear * magnification;
     let counts = [0, 1, 2].map(|axis| axes[axis].densities.len());
@@ -138,7 +138,7 @@ fn probe(
         let (center, size) = ((stop(0) + stop(1)) / 2.0, stop(1) - stop(0));
         let here = tangents(center);
         for (a, axis) in axes.iter_mut().enumerate() {
-            let step = Vec3::ith(a, size[a] * 0.49);
+            let step = Vec3::ith(a, size[a] * 1e-3);
             let change = (tangents(center + step) - here) / step[a];
             let density = &mut axis.densities[cell[a]];
             *density = density.max(density_for(a, &here, &change, criteria));

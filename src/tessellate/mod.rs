@@ -27,7 +27,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::cancel::Cancel;
 use crate::deform::Chain;
 use crate::error::{Error, Result, Warning};
-use crate::geometry::{Affine, Bounds, Mesh, stretch};
+use crate::geometry::{Affine, Bounds, Mesh, contour, stretch};
 use crate::model::{Assembly, Leaf, Projector, Shape};
 use base::Base;
 pub(crate) use criteria::Criteria;
@@ -110,7 +110,7 @@ impl Job<'_> {
         let mut curved = Vec::new();
         for (index, leaf) in self.assembly.leaves.iter().enumerate() {
             let Leaf { shape, placement, space, .. } = leaf;
-            if self.has_own_deformation(leaf) {
+            if self.has_own_deformation(leaf) || matches!(shape, Shape::Implicit(_)) {
                 continue;
             }
             if shape.is_curved() {
@@ -146,7 +146,7 @@ impl Job<'_> {
                 });
             }
             Some((shell, placement)) => shell.mesh.clone().mapped(&placement),
-            None => self.refine(leaf)?,
+            None => self.polygonize(leaf)?,
         };
         for index in self.assembly.ancestry(leaf.space) {
             let space = &self.assembly.spaces[index];
@@ -166,6 +166,13 @@ impl Job<'_> {
         let magnitude =
             if shell.bounds.is_empty() { 0.0 } else { magnitude.max(shell.bounds.magnitude()) };
         Ok(Instance { shell, placement: Affine::IDENTITY, magnitude, is_convex: false })
+    }
+
+    fn polygonize(&self, leaf: &Leaf) -> Result<Mesh> {
+        let Shape::Implicit(implicit) = &leaf.shape else { return self.refine(leaf) };
+        let scale = self.realms.gauge(leaf.space).overall(&leaf.shape.envelope(&leaf.placement));
+        Ok(contour(&**implicit, &self.criteria.fineness(leaf.placement.linear * scale))?
+            .mapped(&leaf.placement))
     }
 
     /// Subdivides a leaf through the deformations that are its alone.
@@ -204,7 +211,7 @@ struct Shelf<'a> {
 }
 
 impl<'a> Shelf<'a> {
-    /// `detail` is a true cone's number of sides, or a true sphere's radius in pixels.
+    /// `detail` is a true cone's or torus's number of sides, or a true sphere's radius in pixels.
     fn get(&mut self, shape: &'a Shape, detail: u32) -> Result<Arc<Shell>> {
         if let Some(shell) = self.shells.get(&(shape, detail)) {
             return Ok(shell.clone());
@@ -212,6 +219,7 @@ impl<'a> Shelf<'a> {
         let mesh = match (shape.polyhedron(), shape) {
             (Some(mesh), _) => mesh,
             (None, &Shape::Cone { radii, .. }) => base::straight_cone(radii, detail),
+            (None, &Shape::Torus { tube, .. }) => base::plain_torus(tube, detail.min(1024)),
             (None, _) => self.subdivided(
                 shape,
                 Affine::IDENTITY,
@@ -227,7 +235,7 @@ impl<'a> Shelf<'a> {
         let radius = family.iter().map(Member::radius_in_pixels).fold(0.0, f64::max);
         let Member { shape, placement, gauge, .. } = family[family.len() - 1];
         let detail = match shape {
-            Shape::Cone { .. } => self.job.criteria.circle_sides(radius),
+            Shape::Cone { .. } | Shape::Torus { .. } => self.job.criteria.circle_sides(radius),
             _ if radius <= HUGE_SPHERE => size_class(radius),
             _ => {
                 let to_unit = placement.inverse().unwrap_or(Affine::IDENTITY);

@@ -8,7 +8,7 @@ use super::grid::Grid;
 use super::knots;
 use crate::deform::Deformation;
 use crate::geometry::{Affine, Bounds, stretch};
-use crate::model::{Assembly, Projector};
+use crate::model::{Assembly, Projector, Shape};
 
 /// Spaces that are deformed alike all the way to the world. Writing one lattice twice, once on a
 /// body and once on its cutter, makes two spaces and one realm.
@@ -16,10 +16,9 @@ pub(super) struct Realm {
     /// One of its spaces, to stand for all.
     space: usize,
     domain: Bounds,
-    leaves: usize,
+    needs_grid: bool,
     /// Pixels to a unit, before and after the deformation.
     magnification: [f64; 2],
-    /// Present if more than one leaf is in the realm.
     pub grid: Option<Grid>,
 }
 
@@ -33,21 +32,19 @@ impl<'a> Realms<'a> {
     pub fn new(assembly: &Assembly, projector: &'a Projector, criteria: &Criteria) -> Self {
         let mut this = Self { realms: Vec::new(), of_space: Vec::new(), projector };
         this.identify(assembly);
-        for space in assembly.leaves.iter().flat_map(|leaf| assembly.ancestry(leaf.space)) {
-            this.realms[this.of_space[space]].leaves += 1;
-        }
+        this.choose_grids(assembly);
         for index in 0..this.realms.len() {
-            let Realm { space, leaves, .. } = this.realms[index];
-            if leaves > 1 {
+            let Realm { space, needs_grid, .. } = this.realms[index];
+            if needs_grid {
                 let space = &assembly.spaces[space];
                 let gauge = this.gauge(space.parent);
                 this.realms[index].magnification =
                     magnify(&space.deformation, &space.placement, gauge);
             }
         }
-        this.realms.par_iter_mut().filter(|realm| realm.leaves > 1).for_each(|realm| {
+        this.realms.par_iter_mut().filter(|realm| realm.needs_grid).for_each(|realm| {
             let deformation = &assembly.spaces[realm.space].deformation;
-            let range = realm.domain.mapped(deformation.to_local());
+            let range = realm.domain.mapped(&deformation.to_local);
             realm.grid = Some(Grid::new(knots::place(
                 deformation,
                 &range,
@@ -58,15 +55,37 @@ impl<'a> Realms<'a> {
         this
     }
 
+    /// A realm needs a grid if it has several leaves; or an implicit surface, which has no base
+    /// mesh to subdivide; or a crease, which triangles would only zigzag along; or a grid inside.
+    fn choose_grids(&mut self, assembly: &Assembly) {
+        let mut is_occupied = vec![false; self.realms.len()];
+        for leaf in &assembly.leaves {
+            for realm in assembly.ancestry(leaf.space).map(|space| self.of_space[space]) {
+                let is_shared = std::mem::replace(&mut is_occupied[realm], true);
+                self.realms[realm].needs_grid |=
+                    is_shared || matches!(leaf.shape, Shape::Implicit(_));
+            }
+        }
+        for index in (0..self.realms.len()).rev() {
+            let (realm, space) =
+                (&mut self.realms[index], |realm: &Realm| &assembly.spaces[realm.space]);
+            realm.needs_grid = realm.needs_grid || space(realm).deformation.has_crease();
+            if let Some(parent) = space(realm).parent.filter(|_| realm.needs_grid) {
+                self.realms[self.of_space[parent]].needs_grid = true;
+            }
+        }
+    }
+
     fn identify(&mut self, assembly: &Assembly) {
         let mut candidates: FxHashMap<_, Vec<usize>> = FxHashMap::default();
         for (index, space) in assembly.spaces.iter().enumerate() {
-            let position = space.placement.point(space.deformation.frame().offset);
+            let position = space.placement.point(space.deformation.frame.offset);
             let key = (self.id(space.parent), position.map(|x| (x + 0.0).to_bits()));
             let candidates = candidates.entry(key).or_default();
             let alike = candidates.iter().copied().find(|&realm| {
                 let other = &assembly.spaces[self.realms[realm].space];
                 other.placement == space.placement
+                    && other.deformation.frame == space.deformation.frame
                     && other.deformation.is_same_map(&space.deformation)
             });
             let realm = alike.unwrap_or_else(|| {
@@ -74,7 +93,7 @@ impl<'a> Realms<'a> {
                 self.realms.push(Realm {
                     space: index,
                     domain: Bounds::EMPTY,
-                    leaves: 0,
+                    needs_grid: false,
                     magnification: [0.0; 2],
                     grid: None,
                 });

@@ -189,3 +189,45 @@ fn folds_and_tears_are_reported_and_nothing_else_is() {
         );
     }
 }
+
+#[test]
+fn the_can_keeps_its_volume() {
+    let scene = crate::Scene::load(concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/scenes/figures/18-volume-preserving-can.scene"
+    ));
+    let parts = meshes(scene.unwrap().solid(), defaults());
+    let (plain, deformed) = parts.split_at(parts.len() / 2);
+    let body = PI * 6.5 * 6.5 * 19.0;
+    assert!(
+        (plain[0].volume() / body - 1.0).abs() < 0.002
+            && (deformed[0].volume() / body - 1.0).abs() < 0.002
+    );
+    assert!(deformed[0].bounds().size().z > 20.0, "the ends are arched by 1.5");
+}
+
+#[test]
+fn random_patches_are_closed_and_with_their_complements_fill_their_cells() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    let corners = [[0.0; 3], [3.0, 0.0, 0.0], [0.0, 0.0, 3.0], [0.0, 3.0, 0.0]];
+    for degree in (1..=5).cycle().take(10) {
+        let weights: Vec<f64> =
+            (0..6 * 6 * 6).map(|_| f64::from(rng.i32(-2..=2)) + rng.f64() * 0.1).collect();
+        let patches = |sign: f64| {
+            let weights: Vec<f64> = weights.iter().map(|weight| weight * sign).collect();
+            let on_box = Solid::box_patch([degree, 2, 1], &weights[..6 * (degree + 1)], [3.0; 3]);
+            let on_tetrahedron = Solid::tetrahedral_patch(
+                degree,
+                &weights[..(degree + 1) * (degree + 2) * (degree + 3) / 6],
+                corners,
+            );
+            meshes(&Solid::union([on_box.unwrap(), on_tetrahedron.unwrap()]), defaults())
+        };
+        for ((a, b), cell) in patches(1.0).iter().zip(patches(-1.0)).zip([27.0, 4.5]) {
+            assert!(
+                a.opposites().is_some() && (a.volume() + b.volume() - cell).abs() < 1e-3,
+                "degree {degree}"
+            );
+        }
+    }
+}

@@ -2,6 +2,7 @@
 //! voxel model and the ray caster.
 
 mod engines;
+mod free_form;
 mod pictures;
 mod random;
 mod support;

@@ -26,7 +26,7 @@ impl Evaluator<'_> {
 
         let whole = self.union_of(&main.statements, &frame)?;
         let solid = self.root.take().and_then(|(_, solid)| solid).unwrap_or(whole);
-        if let Some((excess, last)) = solid.excess().zip(main.statements.last()) {
+        if let Some((excess, last)) = solid.fault().zip(main.statements.last()) {
             return Err(Fault::from(excess).at(last.position));
         }
         Ok(Scene { viewport, lights: self.lights, shading, max_angle, ..Scene::new(solid) })

@@ -29,7 +29,7 @@ impl<'a> Evaluator<'a> {
         let mark = self.specials.mark();
         let solid = self.action(statement, frame).map_err(|fault| fault.at(position))?;
         self.specials.unwind(mark);
-        if let Some(excess) = solid.as_ref().and_then(Solid::excess) {
+        if let Some(excess) = solid.as_ref().and_then(Solid::fault) {
             return Err(Fault::from(excess).at(position));
         }
         if is_root {

@@ -1,4 +1,4 @@
-//! `ffd`: free-form deformation.
+//! `ffd`, `twist`, `taper` and `bend`.
 
 use super::call::{vector, vector_or_number};
 use super::{BuiltinModule, Call, Made, module};
@@ -6,37 +6,93 @@ use crate::deform::Lattice;
 use crate::geometry::{Bounds, Vec3};
 use crate::lang::report::Fallible;
 use crate::lang::value::{Value, heap};
+use crate::model::Solid;
 
 /// The steps that finding the children's box counts as, for each node among them.
 const BOX_STEPS: usize = 8;
 
-pub const MODULES: &[BuiltinModule] = &[module("ffd", ffd)];
+/// Likewise for finding which faces of a lattice they cross, for each primitive.
+const PROBE_STEPS: usize = 20_000;
+/// The most points whose moves are named one by one.
+const NAMED_MOVES: usize = 12;
 
-fn ffd(call: &mut Call) -> Made {
+pub const MODULES: &[BuiltinModule] =
+    &[module("ffd", ffd), module("twist", twist), module("taper", taper), module("bend", bend)];
+
+fn twist(call: &mut Call) -> Made {
     call.be_strict();
-    let [degree, moves, origin, size, points, axes, pieces] =
-        call.arguments(["degree", "moves", "origin", "size", "points", "axes", "pieces"], 4)?;
-    if !pieces.is_undef() {
-        return Err(call.fault("with `pieces` is not supported"));
-    }
-    let degree = lattice_degree(call, &degree, &points)?;
-    let origin = call.optional(&origin, "three finite numbers as its `origin`", vector)?;
-    let axes = lattice_axes(call, &size, &axes)?;
+    let [angle] = call.arguments(["angle"], 1)?;
+    let angle = call.require(&angle, "a number as its `angle`", Value::number)?;
+    Ok(Some(children(call)?.twist(angle).at(call.location())))
+}
 
+fn taper(call: &mut Call) -> Made {
+    call.be_strict();
+    let [scale] = call.arguments(["scale"], 1)?;
+    let scale = call.require(&scale, "one or two numbers as its `scale`", |it| {
+        it.number().map(|x| [x; 2]).or(it.numbers())
+    })?;
+    Ok(Some(children(call)?.taper(scale).at(call.location())))
+}
+
+fn bend(call: &mut Call) -> Made {
+    call.be_strict();
+    let bent = match call.arguments(["angle", "radius"], 1)? {
+        [Value::Number(angle), Value::Undef] => children(call)?.bend(angle),
+        [Value::Undef, Value::Number(radius)] => children(call)?.bend_around(radius),
+        _ => {
+            return Err(
+                call.fault("needs a number as its `angle` or as its `radius`, but not both")
+            );
+        }
+    };
+    Ok(Some(bent.at(call.location())))
+}
+
+/// Runs the children, and pays for finding their box.
+fn children(call: &mut Call) -> Fallible<Solid> {
     let nodes = call.evaluator.node_count();
     let solid = call.children()?;
     let nodes = call.evaluator.node_count() - nodes;
     call.evaluator.budget.spend((nodes as usize).saturating_mul(BOX_STEPS))?;
-    if solid.excess().is_some() {
-        return Ok(Some(solid));
-    }
+    Ok(solid)
+}
+
+fn ffd(call: &mut Call) -> Made {
+    call.be_strict();
+    let names = [
+        "degree",
+        "moves",
+        "origin",
+        "size",
+        "points",
+        "axes",
+        "pieces",
+        "continuity",
+        "preserve_volume",
+    ];
+    let [degree, moves, origin, size, points, axes, pieces, continuity, preserve_volume] =
+        call.arguments(names, 4)?;
+    let pieces = call
+        .optional(&pieces, "whole numbers [a, b, c] as its `pieces`", |it| {
+            whole(vector_or_number(it)?)
+        })?
+        .unwrap_or([1; 3]);
+    let degree = lattice_degree(call, &degree, &points, pieces)?;
+    let origin = call.optional(&origin, "three finite numbers as its `origin`", vector)?;
+    let axes = lattice_axes(call, &size, &axes)?;
+    let continuity = call.optional(&continuity, "a whole number as its `continuity`", |it| {
+        Some(whole([it.number()?; 3])?[0])
+    })?;
+
+    let solid = children(call)?;
     // Children without a volume have no box, but the other arguments are checked all the same.
-    let fitted = (origin.is_none() || axes.is_none()).then(|| solid.tight_box());
-    let bounds = fitted.filter(Bounds::has_volume).unwrap_or(Bounds::UNIT);
-    let origin = origin.unwrap_or(bounds.min.into());
-    let mut lattice =
-        Lattice::skew(degree, origin, axes.unwrap_or(diagonal(bounds.size().into())))?;
-    let count: usize = degree.iter().map(|degree| degree + 1).product();
+    let fitted = (origin.is_none() || axes.is_none()).then(|| solid.finite_box());
+    let bounds = fitted.transpose()?.filter(Bounds::has_volume).unwrap_or(Bounds::UNIT);
+    let (origin, axes) =
+        (origin.unwrap_or(bounds.min.into()), axes.unwrap_or(diagonal(bounds.size().into())));
+    let mut lattice = Lattice::skew(degree, origin, axes)?.in_pieces(pieces)?;
+    let count: usize = lattice.planes().iter().product();
     // The lattice outlives the load, so it is never refunded.
     heap::charge(count * size_of::<Vec3>());
     call.evaluator.budget.spend(count)?;
@@ -45,16 +101,41 @@ fn ffd(call: &mut Call) -> Made {
         place_points(call, &mut lattice, &points)?;
     }
     displace_points(call, &mut lattice, &moves)?;
+    if let Some(order) = continuity {
+        hold_still(call, &mut lattice, order, &solid)?;
+    }
+    if preserve_volume.is_true() {
+        call.evaluator.budget.spend(count.saturating_mul(count.min(1 << 14)))?;
+        if !lattice.preserves_volume() {
+            return Err(call.fault("does not preserve volume"));
+        }
+    }
     Ok(Some(solid.deform(lattice).at(call.location())))
 }
 
-fn lattice_degree(call: &mut Call, degree: &Value, points: &Value) -> Fallible<[usize; 3]> {
+fn hold_still(call: &mut Call, lattice: &mut Lattice, order: usize, solid: &Solid) -> Fallible<()> {
+    call.evaluator.budget.spend(solid.primitive_count().saturating_mul(PROBE_STEPS))?;
+    let warnings = lattice.enforce_continuity(order, |point| solid.contains(point))?;
+    let others = warnings.len().checked_sub(NAMED_MOVES).filter(|&count| count > 0);
+    let named = warnings.iter().take(NAMED_MOVES).map(|warning| warning.message().to_owned());
+    let mut messages = named.chain(others.map(|count| {
+        format!("{count} more control points are changed to keep C{order} continuity")
+    }));
+    messages.try_for_each(|message| call.evaluator.warn(call.statement.position, &message))
+}
+
+fn lattice_degree(
+    call: &mut Call,
+    degree: &Value,
+    points: &Value,
+    pieces: [usize; 3],
+) -> Fallible<[usize; 3]> {
     if degree.is_undef() && !points.is_undef() {
         return call.require(points, "`points` as a list of lists of lists of points", |points| {
             let planes = points.list()?;
             let rows = planes.first()?.list()?;
-            let row = rows.first()?.list()?;
-            Some([planes, rows, row].map(|list| list.len().saturating_sub(1)))
+            let lists = [planes, rows, rows.first()?.list()?];
+            Some([0, 1, 2].map(|axis| lists[axis].len().saturating_sub(1) / pieces[axis].max(1)))
         });
     }
     call.require(degree, "whole numbers [l, m, n] as its `degree`", |it| {
@@ -76,7 +157,7 @@ fn lattice_axes(call: &mut Call, size: &Value, axes: &Value) -> Fallible<Option<
 }
 
 fn place_points(call: &mut Call, lattice: &mut Lattice, points: &Value) -> Fallible<()> {
-    let [l, m, n] = lattice.degree().map(|degree| degree + 1);
+    let [l, m, n] = lattice.planes();
     let misshapen =
         call.fault(&format!("needs `points` to be {l} lists of {m} lists of {n} points"));
     let has_length = |value: &Value, length| value.list().is_some_and(|list| list.len() == length);

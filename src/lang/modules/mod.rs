@@ -3,6 +3,7 @@
 //! A module is a function of a [`Call`], from which it takes first its arguments and then its
 //! children. It returns its solid, or `None` if it should not even count as an operand.
 
+mod algebraic;
 mod appearance;
 mod call;
 mod deformations;
@@ -18,6 +19,7 @@ use crate::model::Solid;
 const FAMILIES: &[&[BuiltinModule]] = &[
     transforms::MODULES,
     primitives::MODULES,
+    algebraic::MODULES,
     grouping::MODULES,
     appearance::MODULES,
     deformations::MODULES,

@@ -1,4 +1,4 @@
-//! `cube`, `sphere` and `cylinder`, and how many facets a round one has.
+//! `cube`, `wedge`, `sphere`, `cylinder` and `torus`, and how many facets a round one has.
 
 use std::f64::consts::TAU;
 
@@ -12,21 +12,35 @@ use crate::model::Solid;
 /// The least `$fa` and `$fs`.
 const FINEST: f64 = 0.01;
 
-pub const MODULES: &[BuiltinModule] =
-    &[module("cube", cube), module("sphere", sphere), module("cylinder", cylinder)];
+pub const MODULES: &[BuiltinModule] = &[
+    module("cube", cube),
+    module("sphere", sphere),
+    module("cylinder", cylinder),
+    module("wedge", wedge),
+    module("torus", torus),
+];
 
 fn cube(call: &mut Call) -> Made {
+    block(call, Solid::cube)
+}
+
+fn wedge(call: &mut Call) -> Made {
+    call.be_strict();
+    block(call, Solid::wedge)
+}
+
+fn block(call: &mut Call, make: fn([f64; 3]) -> Solid) -> Made {
     let [size, center] = call.arguments(["size", "center"], 2)?;
     let size = call.optional(&size, "one or three numbers as its size", vector_or_number)?;
     let size = size.unwrap_or([1.0; 3]);
-    place(call, Solid::cube(size), &center, size)
+    place(call, make(size), &center, size)
 }
 
 fn sphere(call: &mut Call) -> Made {
     let [r, d] = call.arguments(["r", "d"], 1)?;
     let radius = radius(call, &r, &d)?.unwrap_or(1.0);
     let facets = facets(call, radius, |around| around * (around / 2.0).ceil())?;
-    place(call, Solid::faceted_sphere(radius, facets), &Value::Undef, [0.0; 3])
+    finish(call, Solid::faceted_sphere(radius, facets))
 }
 
 fn cylinder(call: &mut Call) -> Made {
@@ -41,6 +55,20 @@ fn cylinder(call: &mut Call) -> Made {
     let height = h.number().unwrap_or(1.0);
     let facets = facets(call, radii[0].max(radii[1]), |around| around)?;
     place(call, Solid::faceted_cone(height, radii, facets), &center, [0.0, 0.0, height])
+}
+
+fn torus(call: &mut Call) -> Made {
+    call.be_strict();
+    let [r, tube] = call.arguments(["r", "tube"], 2)?;
+    let radius = call.require(&r, "a number as its `r`", Value::number)?;
+    let tube = call.require(&tube, "a number as its `tube`", Value::number)?;
+    let [around, across] =
+        [facets(call, radius + tube, |n| n * n)?, facets(call, tube, |n| n * n)?];
+    finish(call, Solid::faceted_torus(radius, tube, around.zip(across).map(Into::into))?)
+}
+
+pub(super) fn finish(call: &mut Call, solid: Solid) -> Made {
+    place(call, solid, &Value::Undef, [0.0; 3])
 }
 
 /// Finishes a primitive, which centring moves back by half of `extent`.

@@ -24,14 +24,6 @@ pub const MODULES: &[BuiltinModule] = &[
     unsupported("import_dxf"),
     unsupported("dxf_linear_extrude"),
     unsupported("dxf_rotate_extrude"),
-    unsupported("twist"),
-    unsupported("taper"),
-    unsupported("bend"),
-    unsupported("torus"),
-    unsupported("wedge"),
-    unsupported("halfspace"),
-    unsupported("quadric"),
-    unsupported("patch"),
 ];
 
 const fn unsupported(name: &'static str) -> BuiltinModule {

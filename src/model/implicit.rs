@@ -1,0 +1,174 @@
+//! Solids bounded by an algebraic surface within a cell (Parry, chapter 2).
+
+use std::sync::OnceLock;
+
+use super::Quadric;
+use crate::deform::bernstein;
+use crate::error::{Error, Result};
+use crate::geometry::{Cell, Field, Fineness, Mat3, Mesh, Vec3, contour};
+
+const MAX_DEGREE: usize = 16;
+/// The rough mesh is within this much of the surface, in the unit cube.
+pub(super) const ROUGHNESS: f64 = 5e-4;
+
+#[derive(Clone, Debug, PartialEq)]
+enum Polynomial {
+    /// Bernstein weights on the cube, the last index changing fastest.
+    Tensor {
+        degree: [usize; 3],
+        weights: Vec<f64>,
+    },
+    /// Powers of the four barycentric coordinates, and their weight times its multinomial.
+    Simplex {
+        degree: usize,
+        terms: Vec<([usize; 4], f64)>,
+    },
+    Quadric(Quadric),
+}
+
+/// Where a polynomial is not positive, within a cell of unit size.
+#[derive(Clone, Debug)]
+pub(crate) struct Implicit {
+    polynomial: Polynomial,
+    rough: OnceLock<Mesh>,
+}
+
+impl PartialEq for Implicit {
+    fn eq(&self, other: &Self) -> bool {
+        self.polynomial == other.polynomial
+    }
+}
+
+impl Implicit {
+    pub fn on_cube(degree: [usize; 3], weights: &[f64]) -> Result<Self> {
+        check(&degree, weights, || degree.iter().map(|d| d + 1).product())?;
+        Ok(Self::new(Polynomial::Tensor { degree, weights: weights.to_vec() }))
+    }
+
+    pub fn on_tetrahedron(degree: usize, weights: &[f64]) -> Result<Self> {
+        check(&[degree], weights, || (degree + 1) * (degree + 2) * (degree + 3) / 6)?;
+        let factorial = |n: usize| (1..=n).map(|i| i as f64).product::<f64>();
+        let indices = crate::deform::indices([degree + 1; 3])
+            .filter(|index| index.iter().sum::<usize>() <= degree);
+        let powers = indices.map(|[i, j, k]| [i, j, k, degree - i - j - k]);
+        let term = |(powers, weight): ([usize; 4], &f64)| {
+            (powers, weight * factorial(degree) / powers.map(factorial).iter().product::<f64>())
+        };
+        Ok(Self::new(Polynomial::Simplex {
+            degree,
+            terms: powers.zip(weights).map(term).collect(),
+        }))
+    }
+
+    pub fn of_quadric(quadric: Quadric) -> Self {
+        Self::new(Polynomial::Quadric(quadric))
+    }
+
+    fn new(polynomial: Polynomial) -> Self {
+        Self { polynomial, rough: OnceLock::new() }
+    }
+
+    /// A mesh for finding the solid's box.
+    pub fn rough_mesh(&self) -> &Mesh {
+        let fineness = Fineness {
+            metric: Mat3::identity(),
+            max_sag: ROUGHNESS,
+            max_angle: 1.0,
+            max_size: f64::INFINITY,
+            min_size: 8.0 * ROUGHNESS,
+        };
+        self.rough
+            .get_or_init(|| contour(self, &fineness).unwrap_or_else(|_| super::shape::block()))
+    }
+
+    pub fn contains(&self, p: Vec3) -> bool {
+        let in_cell = match self.cell() {
+            Cell::Cube => p.min() >= 0.0 && p.max() <= 1.0,
+            Cell::Tetrahedron => barycentric(p).iter().all(|&x| x >= 0.0),
+        };
+        in_cell && self.value(p) <= 0.0
+    }
+}
+
+fn check(degrees: &[usize], weights: &[f64], count: impl Fn() -> usize) -> Result<()> {
+    if degrees.iter().any(|degree| !(1..=MAX_DEGREE).contains(degree)) {
+        return Err(Error::new(format!("a patch's degrees must be from 1 to {MAX_DEGREE}")));
+    }
+    if weights.len() != count() || !weights.iter().all(|weight| weight.is_finite()) {
+        return Err(Error::new(format!("a patch of this degree needs {} finite weights", count())));
+    }
+    Ok(())
+}
+
+fn barycentric(p: Vec3) -> [f64; 4] {
+    [1.0 - p.x, p.x - p.y, p.y - p.z, p.z]
+}
+
+/// The powers from 0 to `degree` of each barycentric coordinate.
+fn powers_of(p: Vec3, degree: usize) -> [[f64; MAX_DEGREE + 1]; 4] {
+    barycentric(p).map(|x| {
+        let mut powers = [1.0; MAX_DEGREE + 1];
+        (0..degree).for_each(|i| powers[i + 1] = powers[i] * x);
+        powers
+    })
+}
+
+fn tensor(degree: [usize; 3], weights: &[f64]) -> impl Fn([usize; 3]) -> f64 {
+    move |[i, j, k]| weights[(i * (degree[1] + 1) + j) * (degree[2] + 1) + k]
+}
+
+impl Field for Implicit {
+    fn cell(&self) -> Cell {
+        if matches!(self.polynomial, Polynomial::Simplex { .. }) {
+            Cell::Tetrahedron
+        } else {
+            Cell::Cube
+        }
+    }
+
+    fn grain(&self) -> u32 {
+        let degree = match &self.polynomial {
+            Polynomial::Tensor { degree, .. } => degree.iter().sum(),
+            Polynomial::Simplex { degree, .. } => *degree,
+            Polynomial::Quadric(_) => 2,
+        };
+        if degree <= 2 { 1 } else { (degree as u32).next_power_of_two().min(16) }
+    }
+
+    fn value(&self, p: Vec3) -> f64 {
+        match &self.polynomial {
+            Polynomial::Tensor { degree, weights } => {
+                bernstein::trivariate(*degree, p.into(), tensor(*degree, weights))
+            }
+            Polynomial::Simplex { degree, terms } => {
+                let [s, t, u, v] = powers_of(p, *degree);
+                terms.iter().map(|&([i, j, k, l], weight)| weight * s[i] * t[j] * u[k] * v[l]).sum()
+            }
+            Polynomial::Quadric(quadric) => quadric.value(p),
+        }
+    }
+
+    fn gradient(&self, p: Vec3) -> Vec3 {
+        match &self.polynomial {
+            Polynomial::Tensor { degree, weights } => Vec3::from_fn(|axis, _| {
+                bernstein::partial(axis, *degree, p.into(), tensor(*degree, weights))
+            }),
+            Polynomial::Simplex { degree, terms } => {
+                let table = powers_of(p, *degree);
+                let [s, t, u, v] = [0, 1, 2, 3].map(|by| {
+                    let factor = |powers: [usize; 4], of: usize| {
+                        table[of][powers[of].saturating_sub(usize::from(of == by))]
+                    };
+                    let term = |&(powers, weight): &([usize; 4], f64)| {
+                        weight
+                            * powers[by] as f64
+                            * (0..4).map(|of| factor(powers, of)).product::<f64>()
+                    };
+                    terms.iter().map(term).sum::<f64>()
+                });
+                Vec3::new(t - s, u - t, v - u)
+            }
+            Polynomial::Quadric(quadric) => quadric.gradient(p),
+        }
+    }
+}
