@@ -16,6 +16,7 @@
 //!
 //! Z is up, and angles are in degrees.
 
+mod boundary;
 mod cancel;
 mod csg;
 mod deform;

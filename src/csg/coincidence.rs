@@ -15,6 +15,12 @@ pub(crate) fn rounding(magnitude: f64) -> f64 {
     magnitude * 65536.0 * f64::EPSILON
 }
 
+/// The magnitude to reckon with for a surface that a file has rounded by `uncertainty`. That is
+/// large, so only a view that magnifies it sixteen times is allowed for.
+pub(crate) fn magnitude_of(uncertainty: f64) -> f64 {
+    16.0 * uncertainty / rounding(1.0)
+}
+
 /// Whether two surfaces `gap` apart are at one depth, when their roundings sum to `slack`.
 #[inline]
 pub(crate) fn coincide(gap: f64, slack: f64) -> bool {

@@ -7,6 +7,6 @@ mod coincidence;
 mod inout;
 mod key;
 
-pub(crate) use coincidence::{coincide, precedence, rounding};
+pub(crate) use coincidence::{coincide, magnitude_of, precedence, rounding};
 pub(crate) use inout::{Boundary, Classifier, Crossing};
 pub(crate) use key::{Combiner, CsgKey, InOutList};

@@ -68,6 +68,15 @@ impl Affine {
         self.linear.iter().chain(&self.offset).all(|x| x.is_finite())
     }
 
+    /// What the map does to the XY plane, seen along Z.
+    pub fn flattened(&self) -> Self {
+        let linear =
+            Mat3::from_fn(
+                |i, j| if i < 2 && j < 2 { self.linear[(i, j)] } else { f64::from(i == j) },
+            );
+        Self { linear, offset: Vec3::new(self.offset.x, self.offset.y, 0.0) }
+    }
+
     /// Whether the map turns solids inside out.
     pub fn reflects(&self) -> bool {
         self.linear.determinant() < 0.0

@@ -8,7 +8,7 @@ use super::{Affine, Bounds, Normal, Vec3, carry, narrow, normal_matrix, unit};
 ///
 /// A corner also names the half-edge that leaves it. A mesh is closed when each half-edge has an
 /// opposite. It may overlap itself: the solid is where its winding number is not zero.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Mesh {
     pub vertices: Vec<Vec3>,
     /// The vertex at each corner, face after face.
@@ -77,6 +77,14 @@ impl Mesh {
 
     pub fn faces(&self) -> impl Iterator<Item = Range<usize>> {
         (0..self.face_count()).map(|face| self.face(face))
+    }
+
+    /// Each face as a fan, by vertex.
+    pub fn triangles(&self) -> impl Iterator<Item = [u32; 3]> {
+        let fans = self
+            .faces()
+            .flat_map(|face| (face.start + 1..face.end - 1).map(move |c| [face.start, c, c + 1]));
+        fans.map(|corners| corners.map(|corner| self.corners[corner]))
     }
 
     #[inline]
@@ -166,18 +174,15 @@ impl Mesh {
 
     /// How many times the mesh wraps around a point: its faces' solid angles, over a sphere's.
     pub fn winding_number(&self, p: Vec3) -> i32 {
-        let solid_angle = |corners: [usize; 3]| {
-            let [a, b, c] = corners.map(|corner| unit(self.position(corner) - p));
+        let solid_angle = |triangle: [u32; 3]| {
+            let [a, b, c] = triangle.map(|vertex| unit(self.vertices[vertex as usize] - p));
             2.0 * libm::atan2(a.dot(&b.cross(&c)), 1.0 + a.dot(&b) + b.dot(&c) + c.dot(&a))
         };
-        let fans = self
-            .faces()
-            .flat_map(|face| (face.start + 1..face.end - 1).map(move |c| [face.start, c, c + 1]));
-        (fans.map(solid_angle).sum::<f64>() / (4.0 * std::f64::consts::PI)).round() as i32
+        (self.triangles().map(solid_angle).sum::<f64>() / (4.0 * std::f64::consts::PI)).round()
+            as i32
     }
 
     /// The volume enclosed, negative if the mesh is inside out.
-    #[cfg(test)]
     pub fn volume(&self) -> f64 {
         let apex = self.bounds().center();
         let cone =

@@ -4,6 +4,8 @@ mod affine;
 mod bounds;
 mod contour;
 mod mesh;
+mod region;
+mod repair;
 mod root;
 mod slice;
 mod trig;
@@ -12,6 +14,8 @@ pub(crate) use affine::Affine;
 pub(crate) use bounds::Bounds;
 pub(crate) use contour::{Cell, Field, Fineness, contour};
 pub(crate) use mesh::Mesh;
+pub(crate) use region::{Fill, Region, Vec2, sides, signed_area, triangulate};
+pub(crate) use repair::loops;
 pub(crate) use root::root;
 pub(crate) use trig::{cos_degrees, sin_degrees};
 

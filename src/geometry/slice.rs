@@ -3,11 +3,9 @@
 //! Every decision is made once for each vertex, as its rank among the planes, and every cut once
 //! for each edge. Two faces therefore cannot disagree about the edge that they share.
 
-use std::collections::BTreeMap;
-
 use rustc_hash::FxHashMap;
 
-use super::{Mesh, Normal, Vec3, narrow, unit};
+use super::{Mesh, Normal, Vec3, loops, narrow, sides, unit};
 
 /// Parallel planes: the points `p` where `normal · p` is one of the ascending `levels`.
 struct Planes<'a> {
@@ -154,30 +152,11 @@ impl<'a> Slicer<'a> {
 
     /// The loops of edges on the first plane that have lost their opposites, reversed.
     fn rims(&self) -> Vec<Vec<u32>> {
-        let mut missing: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
-        for face in self.result.faces() {
-            let ring = &self.result.corners[face];
-            for (&from, &to) in ring.iter().zip(ring.iter().cycle().skip(1)) {
-                if self.ranks[from as usize] != 1 || self.ranks[to as usize] != 1 {
-                    continue;
-                }
-                let wanted = missing.entry(from).or_default();
-                match wanted.iter().position(|&v| v == to) {
-                    Some(found) => drop(wanted.swap_remove(found)),
-                    None => missing.entry(to).or_default().push(from),
-                }
-            }
-        }
-        let starts: Vec<u32> = missing.keys().copied().collect();
-        let mut follow = |start: u32| {
-            let (mut rim, mut at) = (Vec::new(), start);
-            while let Some(next) = missing.get_mut(&at).and_then(Vec::pop) {
-                rim.push(at);
-                at = next;
-            }
-            rim
-        };
-        starts.into_iter().map(&mut follow).filter(|rim| !rim.is_empty()).collect()
+        let edges = self.result.faces().flat_map(|face| sides(&self.result.corners[face]));
+        let on_plane = |vertex: u32| self.ranks[vertex as usize] == 1;
+        loops(
+            edges.filter(|&(from, to)| on_plane(from) && on_plane(to)).map(|(from, to)| (to, from)),
+        )
     }
 }
 

@@ -117,7 +117,7 @@ impl Assembly {
                 let space = Some(self.spaces.len() - 1);
                 self.add(child, &Context { placement: Affine::IDENTITY, space, ..*context })
             }
-            Kind::Unbounded(_) | Kind::Faulty(_) => nothing(),
+            Kind::Flat(_) | Kind::Unbounded(_) | Kind::Faulty(_) => nothing(),
         }
     }
 

@@ -209,6 +209,18 @@ impl Projector {
         }
     }
 
+    /// Sees all of space with so many pixels to a unit, for polygons that no picture is made of.
+    pub fn all_seeing(magnification: f64) -> Self {
+        Self {
+            to_view: Affine::scaling(Vec3::zeros()),
+            perspective: false,
+            size: [1, 1],
+            focal: magnification,
+            distance: 1.0,
+            near: 0.0,
+        }
+    }
+
     #[inline]
     pub fn nearness(&self, depth: f64) -> f64 {
         if self.perspective { 1.0 / depth } else { -depth }

@@ -102,6 +102,20 @@ impl Solid {
         }
     }
 
+    /// The part of this solid that is within another's deformation, deformed with it.
+    pub(crate) fn deformed_like(self, other: &Self) -> Self {
+        match other.node().map(|node| &node.kind).filter(|_| !self.is_flat()) {
+            Some(Kind::Deform(deformation, _)) => {
+                let confined = Self::intersection([
+                    self,
+                    Self::cube([1.0; 3]).mapped(deformation.domain.frame()),
+                ]);
+                confined.cut_to(&deformation.domain).under(Deformation::clone(deformation))
+            }
+            _ => self,
+        }
+    }
+
     fn under(self, deformation: Deformation) -> Self {
         if self.is_empty() { self } else { Self::new(Kind::Deform(Arc::new(deformation), self)) }
     }
@@ -132,7 +146,7 @@ impl Solid {
             Some(Kind::Deform(deformation, child)) => {
                 deformation.preimages(p).into_iter().any(|p| child.contains(p.into()))
             }
-            Some(Kind::Faulty(_)) | None => false,
+            Some(Kind::Flat(_) | Kind::Faulty(_)) | None => false,
         }
     }
 }

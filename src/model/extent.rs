@@ -1,7 +1,7 @@
 //! The box of a solid: its primitives' tight boxes, combined by rule.
 
 use super::implicit::ROUGHNESS;
-use super::{Kind, Operator, Shape, Solid};
+use super::{Flat, Kind, Operator, Shape, Solid};
 use crate::deform::{Chain, Step};
 use crate::geometry::{Affine, Bounds, Vec3, cos_degrees, sin_degrees, stretch};
 
@@ -31,7 +31,7 @@ fn combine(solid: &Solid, map: &Affine, steps: &[Step]) -> Bounds {
             combine(child, &Affine::IDENTITY, &steps)
         }
         Kind::Unbounded(shape) => shape.envelope(map),
-        Kind::Faulty(_) => Bounds::EMPTY,
+        Kind::Flat(_) | Kind::Faulty(_) => Bounds::EMPTY,
     }
 }
 
@@ -58,6 +58,10 @@ pub(super) fn rough_box(solid: &Solid, map: &Affine) -> Bounds {
             let sampled = Bounds::around(images);
             sampled.padded(0.02 * sampled.size().norm())
         }
+        Some(Kind::Flat(flat)) => match &**flat {
+            Flat::Polygon(region) => region.bounds().mapped(map),
+            Flat::Disc => Bounds::cube(-1.0, 1.0).mapped(map),
+        },
         Some(Kind::Unbounded(_) | Kind::Faulty(_)) | None => Bounds::EMPTY,
     }
 }

@@ -68,6 +68,12 @@ impl Implicit {
         Self { polynomial, rough: OnceLock::new() }
     }
 
+    /// Equal for equal polynomials, and almost never otherwise.
+    pub fn fingerprint(&self) -> [u64; 3] {
+        [[0.312, 0.571, 0.133], [0.877, 0.249, 0.691], [0.043, 0.919, 0.457]]
+            .map(|p| (self.value(p.into()) + 0.0).to_bits())
+    }
+
     /// A mesh for finding the solid's box.
     pub fn rough_mesh(&self) -> &Mesh {
         let fineness = Fineness {

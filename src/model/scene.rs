@@ -7,6 +7,8 @@ use crate::geometry::Vec3;
 #[derive(Clone, Debug)]
 pub struct Scene {
     pub(crate) solid: Solid,
+    /// What `%` and `#` mark, each in its translucent colour. They are drawn, but are not solid.
+    pub(crate) ghosts: Vec<Solid>,
     pub(crate) viewport: Viewport,
     /// If there are none, the default lights shine.
     pub(crate) lights: Vec<Light>,
@@ -20,7 +22,14 @@ impl Scene {
     /// A scene of one solid, with the default camera and lights.
     pub fn new(solid: Solid) -> Self {
         let viewport = Viewport::default();
-        Self { solid, viewport, lights: Vec::new(), shading: None, max_angle: None }
+        Self {
+            solid,
+            ghosts: Vec::new(),
+            viewport,
+            lights: Vec::new(),
+            shading: None,
+            max_angle: None,
+        }
     }
 
     /// The solid that the scene draws.

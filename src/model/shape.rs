@@ -1,9 +1,10 @@
 //! The primitives, at unit size, and the exact facets of those that are polyhedra.
 
+use std::borrow::Cow;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::Implicit;
+use super::{Implicit, Polyhedron};
 use crate::geometry::{Affine, Bounds, Mesh, Vec3, cos_degrees, sin_degrees};
 
 /// A primitive before it is sized and placed. A round one has OpenSCAD's facets, so many to a
@@ -29,6 +30,8 @@ pub(crate) enum Shape {
         facets: Option<[u32; 2]>,
     },
     Implicit(Arc<Implicit>),
+    /// Of any size.
+    Polyhedron(Arc<Polyhedron>),
 }
 
 impl Eq for Shape {}
@@ -37,7 +40,9 @@ impl Hash for Shape {
     fn hash<H: Hasher>(&self, state: &mut H) {
         std::mem::discriminant(self).hash(state);
         match self {
-            Self::Block | Self::Wedge | Self::Implicit(_) => {}
+            Self::Block | Self::Wedge => {}
+            Self::Implicit(implicit) => implicit.fingerprint().hash(state),
+            Self::Polyhedron(polyhedron) => polyhedron.fingerprint.hash(state),
             Self::Torus { tube, facets } => (tube.to_bits(), facets).hash(state),
             Self::Sphere { facets } => facets.hash(state),
             Self::Cone { radii, facets } => {
@@ -63,7 +68,7 @@ impl Shape {
     }
 
     pub fn contains(&self, p: Vec3) -> bool {
-        if p.amax() > 2.0 {
+        if !self.envelope(&Affine::IDENTITY).holds(p) {
             return false;
         }
         let radius = p.xy().norm();
@@ -79,15 +84,17 @@ impl Shape {
     }
 
     /// The shape as a mesh, unless it is curved.
-    pub fn polyhedron(&self) -> Option<Mesh> {
-        match *self {
+    pub fn polyhedron(&self) -> Option<Cow<'_, Mesh>> {
+        let mesh = match self {
+            Self::Polyhedron(polyhedron) => return Some(Cow::Borrowed(&polyhedron.mesh)),
             Self::Block => Some(block()),
             Self::Wedge => Some(block().clipped(Vec3::new(1.0, 0.0, 1.0), 1.0, 0.0)),
-            Self::Torus { tube, facets } => facets.map(|facets| ring(1.0, tube, facets)),
+            Self::Torus { tube, facets } => facets.map(|facets| ring(1.0, *tube, facets)),
             Self::Implicit(_) => None,
             Self::Sphere { facets } => facets.map(faceted_sphere),
-            Self::Cone { radii, facets } => facets.map(|facets| prism(radii, facets)),
-        }
+            Self::Cone { radii, facets } => facets.map(|facets| prism(*radii, facets)),
+        };
+        mesh.map(Cow::Owned)
     }
 
     /// A box that holds the shape's image, and is tight for a block and for a true round shape.
@@ -97,6 +104,7 @@ impl Shape {
         let rows =
             |columns: usize| Vec3::from_fn(|i, _| map.linear.view((i, 0), (1, columns)).norm());
         match *self {
+            Self::Polyhedron(ref polyhedron) => polyhedron.bounds.mapped(map),
             Self::Torus { tube, .. } => around(map.offset, rows(2) + rows(3) * tube),
             Self::Block | Self::Wedge | Self::Implicit(_) => {
                 Bounds::around(Bounds::UNIT.corners().map(|p| map.point(p)))
@@ -182,7 +190,7 @@ mod tests {
         let hexagon = 1.5 * 3.0_f64.sqrt();
         for (mesh, volume) in [
             (block(), 1.0),
-            (Shape::Wedge.polyhedron().unwrap(), 0.5),
+            (Shape::Wedge.polyhedron().unwrap().into_owned(), 0.5),
             // A square tube of area ½, whose centre goes round a square of diagonal 2.
             (ring(1.0, 0.5, [4, 4]), 2.0),
             (prism([1.0, 1.0], 6), hexagon),

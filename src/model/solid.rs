@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Color, Shape, Unbounded, extent};
+use super::{Color, Flat, Shape, Unbounded, extent};
 use crate::deform::Deformation;
 use crate::error::{Error, Location};
 use crate::geometry::{Affine, Bounds};
@@ -35,6 +35,7 @@ pub(crate) struct Node {
     primitives: u64,
     depth: u32,
     has_unbounded_part: bool,
+    is_flat: bool,
 }
 
 #[derive(Clone)]
@@ -46,6 +47,8 @@ pub(crate) enum Kind {
     Transform(Affine, Solid),
     Color(Color, Solid),
     Deform(Arc<Deformation>, Solid),
+    /// The leaf of a 2D tree, which exists only while a scene is being loaded.
+    Flat(Arc<Flat>),
     /// A primitive with no box. It is cut to one before it is deformed or drawn.
     Unbounded(Unbounded),
     /// Stands for a tree that could not be built, and for any tree that has it as a part.
@@ -135,6 +138,7 @@ impl Solid {
     }
 
     pub(crate) fn mapped(self, map: Affine) -> Self {
+        let map = if self.is_flat() { map.flattened() } else { map };
         let Some(node) = self.node().filter(|_| map != Affine::IDENTITY) else {
             return self;
         };
@@ -204,6 +208,11 @@ impl Solid {
         }
     }
 
+    /// Whether this is a 2D tree.
+    pub(crate) fn is_flat(&self) -> bool {
+        self.node().is_some_and(|node| node.is_flat)
+    }
+
     pub(super) fn has_unbounded_part(&self) -> bool {
         self.node().is_some_and(|node| node.has_unbounded_part)
     }
@@ -214,6 +223,7 @@ impl Solid {
         let depth = children().map(|node| node.depth + 1).max().unwrap_or(0);
         let has_unbounded_part =
             matches!(kind, Kind::Unbounded(_)) || children().any(|node| node.has_unbounded_part);
+        let is_flat = matches!(kind, Kind::Flat(_)) || children().any(|node| node.is_flat);
         match kind.children().iter().find_map(Self::fault) {
             Some(error) => Self::faulty(error),
             None if depth > MAX_DEPTH => {
@@ -228,6 +238,7 @@ impl Solid {
                 primitives,
                 depth,
                 has_unbounded_part,
+                is_flat,
             }))),
         }
     }
@@ -236,7 +247,7 @@ impl Solid {
 impl Kind {
     pub fn children(&self) -> &[Solid] {
         match self {
-            Self::Primitive(..) | Self::Unbounded(_) | Self::Faulty(_) => &[],
+            Self::Primitive(..) | Self::Flat(_) | Self::Unbounded(_) | Self::Faulty(_) => &[],
             Self::Boolean(_, operands) => operands,
             Self::Transform(_, child) | Self::Color(_, child) | Self::Deform(_, child) => {
                 std::slice::from_ref(child)

@@ -107,7 +107,7 @@ impl Solid {
         Ok(if self.has_unbounded_part() { self.cut_to(&self.finite_box()?) } else { self.clone() })
     }
 
-    pub(super) fn cut_to(&self, bounds: &Bounds) -> Self {
+    pub(crate) fn cut_to(&self, bounds: &Bounds) -> Self {
         let region = bounds.padded(0.02 * bounds.size().norm());
         if bounds.has_volume() { confine(self, &region, &Affine::IDENTITY) } else { Self::empty() }
     }

@@ -29,7 +29,7 @@ impl Base {
         match (shape.polyhedron(), shape) {
             (Some(mesh), _) => {
                 let normals = mesh.faces().map(|face| unit(mesh.area_vector(face))).collect();
-                Self { mesh, surface: Surface::Polyhedron(normals) }
+                Self { mesh: mesh.into_owned(), surface: Surface::Polyhedron(normals) }
             }
             (None, &Shape::Cone { radii, .. }) => {
                 Self { mesh: shape::prism(radii, 4), surface: Surface::Cone { radii } }

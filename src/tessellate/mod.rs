@@ -136,6 +136,11 @@ impl Job<'_> {
     /// Takes a leaf through its deformations, into the world.
     fn finish(&self, leaf: &Leaf, stock: Option<Stock>, corners: &mut Corners) -> Result<Instance> {
         let mut magnitude = leaf.shape.envelope(&leaf.placement).magnitude();
+        let snap = 1e-13 * magnitude;
+        if let Shape::Polyhedron(polyhedron) = &leaf.shape {
+            magnitude +=
+                crate::csg::magnitude_of(polyhedron.uncertainty * stretch(&leaf.placement.linear));
+        }
         let mut mesh = match stock {
             Some((shell, placement)) if leaf.space.is_none() => {
                 return Ok(Instance {
@@ -151,7 +156,7 @@ impl Job<'_> {
         for index in self.assembly.ancestry(leaf.space) {
             let space = &self.assembly.spaces[index];
             if let Some(grid) = self.realms.grid(index) {
-                mesh = grid.dice(mesh, &space.deformation, 1e-13 * magnitude)?;
+                mesh = grid.dice(mesh, &space.deformation, snap)?;
                 if leaf.cuts == space.cuts {
                     self.flaws[index].inspect(&space.deformation, &mesh, &mesh.vertices);
                 }
@@ -217,7 +222,7 @@ impl<'a> Shelf<'a> {
             return Ok(shell.clone());
         }
         let mesh = match (shape.polyhedron(), shape) {
-            (Some(mesh), _) => mesh,
+            (Some(mesh), _) => mesh.into_owned(),
             (None, &Shape::Cone { radii, .. }) => base::straight_cone(radii, detail),
             (None, &Shape::Torus { tube, .. }) => base::plain_torus(tube, detail.min(1024)),
             (None, _) => self.subdivided(

@@ -55,15 +55,15 @@ impl<'a> Realms<'a> {
         this
     }
 
-    /// A realm needs a grid if it has several leaves; or an implicit surface, which has no base
-    /// mesh to subdivide; or a crease, which triangles would only zigzag along; or a grid inside.
+    /// A realm needs a grid if it has several leaves; or an implicit surface or a mesh, which has no
+    /// base fit to subdivide; or a crease, which triangles would only zigzag along; or a grid inside.
     fn choose_grids(&mut self, assembly: &Assembly) {
         let mut is_occupied = vec![false; self.realms.len()];
         for leaf in &assembly.leaves {
             for realm in assembly.ancestry(leaf.space).map(|space| self.of_space[space]) {
                 let is_shared = std::mem::replace(&mut is_occupied[realm], true);
                 self.realms[realm].needs_grid |=
-                    is_shared || matches!(leaf.shape, Shape::Implicit(_));
+                    is_shared || matches!(leaf.shape, Shape::Implicit(_) | Shape::Polyhedron(_));
             }
         }
         for index in (0..self.realms.len()).rev() {

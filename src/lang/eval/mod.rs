@@ -25,7 +25,8 @@ use super::program::Program;
 use super::report::Reporter;
 use super::source::Position;
 use super::value::{Frames, Printer, Value};
-use crate::model::{Light, Solid};
+use crate::boundary::Cache;
+use crate::model::{Color, Light, Solid};
 
 pub(super) struct Evaluator<'a> {
     pub program: &'a Program,
@@ -49,6 +50,13 @@ pub(super) struct Evaluator<'a> {
     nodes: u64,
     /// The first statement marked `!`, and its solid once it has run.
     root: Option<(Position, Option<Solid>)>,
+    /// Which of the ghosts are inside that statement, and where they then were.
+    root_ghosts: Vec<(Solid, Color)>,
+    /// The solids marked `%` or `#`, in the space of the statement that is running.
+    pub ghosts: Vec<(Solid, Color)>,
+    pub boundaries: Cache,
+    /// The statement that finished last.
+    latest: Option<Position>,
     lights: Vec<Light>,
     random: Option<Twister>,
 }
@@ -69,6 +77,10 @@ impl<'a> Evaluator<'a> {
             effects: 0,
             nodes: 0,
             root: None,
+            root_ghosts: Vec::new(),
+            ghosts: Vec::new(),
+            boundaries: Cache::default(),
+            latest: None,
             lights: Vec::new(),
             random: None,
         }

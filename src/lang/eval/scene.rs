@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::Evaluator;
+use crate::boundary::slab;
 use crate::geometry::Vec3;
 use crate::lang::report::{Fallible, Fault};
 use crate::lang::symbol::Symbol;
@@ -25,11 +26,15 @@ impl Evaluator<'_> {
         let max_angle = self.setting(Symbol::MAX_ANGLE, "a positive angle", positive)?;
 
         let whole = self.union_of(&main.statements, &frame)?;
-        let solid = self.root.take().and_then(|(_, solid)| solid).unwrap_or(whole);
+        let (solid, ghosts) = match self.root.take().and_then(|(_, solid)| solid) {
+            Some(root) => (slab(root), self.root_ghosts),
+            None => (slab(whole), self.ghosts),
+        };
+        let ghosts = ghosts.into_iter().map(|(ghost, color)| slab(ghost).color(color)).collect();
         if let Some((excess, last)) = solid.fault().zip(main.statements.last()) {
             return Err(Fault::from(excess).at(last.position));
         }
-        Ok(Scene { viewport, lights: self.lights, shading, max_angle, ..Scene::new(solid) })
+        Ok(Scene { ghosts, viewport, lights: self.lights, shading, max_angle, ..Scene::new(solid) })
     }
 
     pub fn add_light(&mut self, light: Light) -> Fallible<()> {

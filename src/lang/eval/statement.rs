@@ -12,10 +12,14 @@ use crate::lang::report::{Fallible, Fault};
 use crate::lang::source::Position;
 use crate::lang::syntax::ast::{Action, Argument, Binding, Block, Statement, Target};
 use crate::lang::value::{Frame, Value};
-use crate::model::{Operator, Solid};
+use crate::model::{Color, Operator, Solid};
 
 /// The steps that a statement counts as, apart from its expressions.
 const STATEMENT_STEPS: usize = 8;
+
+/// The colours of `%` and `#`.
+const BACKGROUND: [f32; 4] = [0.6, 0.6, 0.62, 0.35];
+const HIGHLIGHT: [f32; 4] = [1.0, 0.25, 0.25, 0.45];
 
 impl<'a> Evaluator<'a> {
     pub(super) fn statement(
@@ -26,13 +30,23 @@ impl<'a> Evaluator<'a> {
         let position = statement.position;
         self.budget.descend(STATEMENT_STEPS).map_err(|fault| fault.at(position))?;
         let is_root = statement.is_root && self.claim_root(position)?;
-        let mark = self.specials.mark();
+        let (mark, earlier_ghosts) = (self.specials.mark(), self.ghosts.len());
         let solid = self.action(statement, frame).map_err(|fault| fault.at(position))?;
         self.specials.unwind(mark);
         if let Some(excess) = solid.as_ref().and_then(Solid::fault) {
             return Err(Fault::from(excess).at(position));
         }
+        self.latest = Some(position);
+        if let Some(solid) =
+            solid.as_ref().filter(|_| statement.is_background || statement.is_highlighted)
+        {
+            let [red, green, blue, alpha] =
+                if statement.is_highlighted { HIGHLIGHT } else { BACKGROUND };
+            self.ghosts.push((solid.clone(), Color::rgba(red, green, blue, alpha)));
+            self.effects += 1;
+        }
         if is_root {
+            self.root_ghosts = self.ghosts[earlier_ghosts..].to_vec();
             self.root = solid.clone().map(|solid| (position, Some(solid)));
         }
         Ok(solid.filter(|_| !statement.is_background))
@@ -132,7 +146,7 @@ impl<'a> Evaluator<'a> {
     ) -> Fallible<Option<Solid>> {
         let start = self.operands.len();
         self.iterate(bindings, frame, &mut |this, frame| this.block(body, frame))?;
-        Ok(Some(self.pop_operands(operator, start)))
+        self.pop_operands(operator, start).map(Some)
     }
 
     fn assign_at_once(
@@ -163,13 +177,13 @@ impl<'a> Evaluator<'a> {
     ) -> Fallible<Solid> {
         let start = self.operands.len();
         self.block(block, frame)?;
-        Ok(self.pop_operands(operator, start))
+        self.pop_operands(operator, start)
     }
 
     fn union_if_any(&mut self, block: &'a Block, frame: &Rc<Frame>) -> Fallible<Option<Solid>> {
         let start = self.operands.len();
         self.block(block, frame)?;
-        Ok((self.operands.len() > start).then(|| self.pop_operands(Operator::Union, start)))
+        (self.operands.len() > start).then(|| self.pop_operands(Operator::Union, start)).transpose()
     }
 
     /// Runs a statement's children, and leaves their solids on the stack of operands.
@@ -190,7 +204,7 @@ impl<'a> Evaluator<'a> {
     ) -> Fallible<Solid> {
         let start = self.operands.len();
         self.push_operands(statements, frame)?;
-        Ok(self.pop_operands(Operator::Union, start))
+        self.pop_operands(Operator::Union, start)
     }
 
     fn push_operands(
@@ -205,10 +219,43 @@ impl<'a> Evaluator<'a> {
         Ok(())
     }
 
-    fn pop_operands(&mut self, operator: Operator, start: usize) -> Solid {
-        if self.operands.len() == start + 1 {
-            return self.operands.pop().unwrap_or_default();
+    /// Runs a statement's children, and returns their solids.
+    pub fn gather(&mut self, block: &'a Block, frame: &Rc<Frame>) -> Fallible<Vec<Solid>> {
+        let start = self.operands.len();
+        self.block(block, frame)?;
+        Ok(self.operands.split_off(start))
+    }
+
+    /// As [`gather`](Self::gather), for an operation whose operands must be alike.
+    pub fn operands_of(&mut self, block: &'a Block, frame: &Rc<Frame>) -> Fallible<Vec<Solid>> {
+        let operands = self.gather(block, frame)?;
+        self.of_one_dimension(operands)
+    }
+
+    /// 2D and 3D do not mix: the first operand with anything in it decides.
+    pub fn of_one_dimension(&mut self, mut operands: Vec<Solid>) -> Fallible<Vec<Solid>> {
+        let is_flat =
+            operands.iter().find(|operand| !operand.is_empty()).is_some_and(Solid::is_flat);
+        let fits = |operand: &Solid| operand.is_empty() || operand.is_flat() == is_flat;
+        if let Some(position) = self.latest.filter(|_| !operands.iter().all(fits)) {
+            let left_out = if is_flat { 3 } else { 2 };
+            self.warn(
+                position,
+                format!("2D and 3D shapes do not mix, so the {left_out}D ones here are left out"),
+            )?;
+            operands
+                .iter_mut()
+                .filter(|operand| !fits(operand))
+                .for_each(|operand| *operand = Solid::empty());
         }
-        Solid::boolean(operator, self.operands.drain(start..).collect())
+        Ok(operands)
+    }
+
+    fn pop_operands(&mut self, operator: Operator, start: usize) -> Fallible<Solid> {
+        if self.operands.len() == start + 1 {
+            return Ok(self.operands.pop().unwrap_or_default());
+        }
+        let operands = self.operands.split_off(start);
+        Ok(Solid::boolean(operator, self.of_one_dimension(operands)?))
     }
 }

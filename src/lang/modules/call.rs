@@ -19,6 +19,8 @@ pub struct Call<'e, 'a> {
     pub(super) frame: &'e Rc<Frame>,
     arguments: &'a [Argument],
     is_strict: bool,
+    /// How many ghosts there were before this call.
+    earlier_ghosts: usize,
 }
 
 impl<'e, 'a> Call<'e, 'a> {
@@ -29,7 +31,15 @@ impl<'e, 'a> Call<'e, 'a> {
         arguments: &'a [Argument],
         frame: &'e Rc<Frame>,
     ) -> Self {
-        Self { evaluator, name, statement, frame, arguments, is_strict: false }
+        Self {
+            earlier_ghosts: evaluator.ghosts.len(),
+            evaluator,
+            name,
+            statement,
+            frame,
+            arguments,
+            is_strict: false,
+        }
     }
 
     /// Makes complaints errors. Modules that OpenSCAD lacks need not forgive as it does.
@@ -75,6 +85,40 @@ impl<'e, 'a> Call<'e, 'a> {
     /// Runs the children, and unites their solids.
     pub(super) fn children(&mut self) -> Fallible<Solid> {
         self.combine(Operator::Union)
+    }
+
+    /// As [`children`](Self::children), for a module that takes only 2D or only 3D ones.
+    pub(super) fn children_in(&mut self, dimensions: u8) -> Fallible<Solid> {
+        let mut operands = self.evaluator.gather(&self.statement.children, self.frame)?;
+        let fits = |operand: &Solid| operand.is_empty() || operand.is_flat() == (dimensions == 2);
+        if !operands.iter().all(fits) {
+            self.complain(&format!("leaves out its children that are not {dimensions}D"))?;
+        }
+        operands.retain(fits);
+        Ok(Solid::union(operands))
+    }
+
+    /// Applies `change` to the children, and to the ghosts among them that have as many dimensions.
+    pub(super) fn reshape(
+        &mut self,
+        dimensions: u8,
+        change: impl Fn(&mut Self, Solid) -> Fallible<Solid>,
+    ) -> Fallible<Option<Solid>> {
+        let solid = self.children_in(dimensions)?;
+        for index in self.earlier_ghosts..self.evaluator.ghosts.len() {
+            let ghost = self.evaluator.ghosts[index].0.clone();
+            if ghost.is_flat() == (dimensions == 2) {
+                self.evaluator.ghosts[index].0 = change(self, ghost)?;
+            }
+        }
+        change(self, solid).map(Some)
+    }
+
+    /// Takes the `%` and `#` ghosts among the children along with them.
+    pub(super) fn move_ghosts(&mut self, change: impl Fn(Solid) -> Solid) {
+        for (ghost, _) in &mut self.evaluator.ghosts[self.earlier_ghosts..] {
+            *ghost = change(std::mem::take(ghost));
+        }
     }
 
     pub(super) fn expect_no_children(&mut self) -> Fallible<()> {

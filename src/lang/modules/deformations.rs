@@ -23,7 +23,8 @@ fn twist(call: &mut Call) -> Made {
     call.be_strict();
     let [angle] = call.arguments(["angle"], 1)?;
     let angle = call.require(&angle, "a number as its `angle`", Value::number)?;
-    Ok(Some(children(call)?.twist(angle).at(call.location())))
+    let solid = children(call)?.twist(angle);
+    finish(call, solid)
 }
 
 fn taper(call: &mut Call) -> Made {
@@ -32,7 +33,8 @@ fn taper(call: &mut Call) -> Made {
     let scale = call.require(&scale, "one or two numbers as its `scale`", |it| {
         it.number().map(|x| [x; 2]).or(it.numbers())
     })?;
-    Ok(Some(children(call)?.taper(scale).at(call.location())))
+    let solid = children(call)?.taper(scale);
+    finish(call, solid)
 }
 
 fn bend(call: &mut Call) -> Made {
@@ -46,13 +48,18 @@ fn bend(call: &mut Call) -> Made {
             );
         }
     };
-    Ok(Some(bent.at(call.location())))
+    finish(call, bent)
+}
+
+fn finish(call: &mut Call, deformed: Solid) -> Made {
+    call.move_ghosts(|ghost| ghost.deformed_like(&deformed));
+    Ok(Some(deformed.at(call.location())))
 }
 
 /// Runs the children, and pays for finding their box.
 fn children(call: &mut Call) -> Fallible<Solid> {
     let nodes = call.evaluator.node_count();
-    let solid = call.children()?;
+    let solid = call.children_in(3)?;
     let nodes = call.evaluator.node_count() - nodes;
     call.evaluator.budget.spend((nodes as usize).saturating_mul(BOX_STEPS))?;
     Ok(solid)
@@ -110,7 +117,7 @@ fn ffd(call: &mut Call) -> Made {
             return Err(call.fault("does not preserve volume"));
         }
     }
-    Ok(Some(solid.deform(lattice).at(call.location())))
+    finish(call, solid.deform(lattice))
 }
 
 fn hold_still(call: &mut Call, lattice: &mut Lattice, order: usize, solid: &Solid) -> Fallible<()> {

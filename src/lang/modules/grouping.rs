@@ -49,7 +49,9 @@ fn select(call: &mut Call, index: &Value) -> Made {
         solids.extend(call.evaluator.child(&children, chosen)?);
     }
     Ok(match index {
-        Value::Undef | Value::List(_) | Value::Range(_) => Some(Solid::union(solids)),
+        Value::Undef | Value::List(_) | Value::Range(_) => {
+            Some(Solid::union(call.evaluator.of_one_dimension(solids)?))
+        }
         _ => solids.pop(),
     })
 }

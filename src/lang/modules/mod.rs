@@ -7,7 +7,10 @@ mod algebraic;
 mod appearance;
 mod call;
 mod deformations;
+mod extrusions;
 mod grouping;
+mod operations;
+mod outlines;
 mod primitives;
 mod transforms;
 mod unsupported;
@@ -20,6 +23,9 @@ const FAMILIES: &[&[BuiltinModule]] = &[
     transforms::MODULES,
     primitives::MODULES,
     algebraic::MODULES,
+    outlines::MODULES,
+    extrusions::MODULES,
+    operations::MODULES,
     grouping::MODULES,
     appearance::MODULES,
     deformations::MODULES,

@@ -72,7 +72,7 @@ pub(super) fn finish(call: &mut Call, solid: Solid) -> Made {
 }
 
 /// Finishes a primitive, which centring moves back by half of `extent`.
-fn place(call: &mut Call, solid: Solid, center: &Value, extent: [f64; 3]) -> Made {
+pub(super) fn place(call: &mut Call, solid: Solid, center: &Value, extent: [f64; 3]) -> Made {
     call.expect_no_children()?;
     let solid = solid.at(call.location());
     let is_centred = matches!(center, Value::Bool(true));
@@ -80,21 +80,27 @@ fn place(call: &mut Call, solid: Solid, center: &Value, extent: [f64; 3]) -> Mad
 }
 
 /// A diameter wins over a radius. As in OpenSCAD, what is not a number counts as not given.
-fn radius(call: &mut Call, radius: &Value, diameter: &Value) -> Fallible<Option<f64>> {
+pub(super) fn radius(call: &mut Call, radius: &Value, diameter: &Value) -> Fallible<Option<f64>> {
     if radius.number().is_some() && diameter.number().is_some() {
         call.complain("is given a diameter, so its radius is ignored")?;
     }
     Ok(diameter.number().map(|d| d / 2.0).or(radius.number()))
 }
 
+/// Whether curves are true, and not faceted.
+pub(super) fn is_smooth(call: &mut Call) -> bool {
+    call.evaluator.special(Symbol::FN).number().is_none_or(|fixed| fixed <= 0.0)
+        && call.evaluator.special(Symbol::SMOOTH).is_true()
+}
+
 /// The facets to a full circle, or `None` for a true curve. `faces` is how many faces they make.
-fn facets(call: &mut Call, radius: f64, faces: fn(f64) -> f64) -> Fallible<Option<u32>> {
+pub(super) fn facets(call: &mut Call, radius: f64, faces: fn(f64) -> f64) -> Fallible<Option<u32>> {
     let fixed = call.evaluator.special(Symbol::FN).number().unwrap_or(0.0);
     let around = if !fixed.is_finite() {
         3.0
     } else if fixed > 0.0 {
         fixed.floor().max(3.0)
-    } else if call.evaluator.special(Symbol::SMOOTH).is_true() {
+    } else if is_smooth(call) {
         return Ok(None);
     } else {
         let by_angle = 360.0 / fineness(call, Symbol::FA)?;
@@ -108,7 +114,7 @@ fn facets(call: &mut Call, radius: f64, faces: fn(f64) -> f64) -> Fallible<Optio
     Ok(Some(around as u32))
 }
 
-fn fineness(call: &mut Call, name: Symbol) -> Fallible<f64> {
+pub(super) fn fineness(call: &mut Call, name: Symbol) -> Fallible<f64> {
     let value = call.evaluator.special(name).number().unwrap_or(0.0);
     if value < FINEST {
         let name = &call.evaluator.program.symbols[name];

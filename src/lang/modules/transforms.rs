@@ -21,6 +21,10 @@ fn apply(call: &mut Call, map: Option<Affine>) -> Made {
     if !map.is_finite() {
         call.complain("is not finite, so its children are left out")?;
     }
+    if solid.is_flat() && map.flattened().linear.determinant() == 0.0 {
+        call.complain("turns its 2D children edge on, so they are left out")?;
+    }
+    call.move_ghosts(|ghost| ghost.mapped(map));
     Ok(Some(solid.mapped(map)))
 }
 

@@ -5,18 +5,7 @@
 use super::{BuiltinModule, module};
 
 pub const MODULES: &[BuiltinModule] = &[
-    unsupported("polyhedron"),
-    unsupported("square"),
-    unsupported("circle"),
-    unsupported("polygon"),
     unsupported("text"),
-    unsupported("offset"),
-    unsupported("projection"),
-    unsupported("linear_extrude"),
-    unsupported("rotate_extrude"),
-    unsupported("hull"),
-    unsupported("minkowski"),
-    unsupported("resize"),
     unsupported("surface"),
     unsupported("import"),
     unsupported("import_stl"),

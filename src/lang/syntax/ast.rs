@@ -62,6 +62,8 @@ pub struct Statement {
     pub is_root: bool,
     /// `%`: this is no part of the solid.
     pub is_background: bool,
+    /// `#`.
+    pub is_highlighted: bool,
     pub children: Block,
 }
 

@@ -83,12 +83,13 @@ impl Parser<'_, '_> {
     /// A statement with its modifiers, or nothing if `*` disables it.
     fn statement(&mut self) -> Fallible<Option<Statement>> {
         let (mut is_root, mut is_background, mut is_disabled) = (false, false, false);
+        let mut is_highlighted = false;
         loop {
             match self.peek() {
                 Token::Bang => is_root = true,
                 Token::Percent => is_background = true,
                 Token::Star => is_disabled = true,
-                Token::Hash => {}
+                Token::Hash => is_highlighted = true,
                 _ => break,
             }
             self.advance();
@@ -115,6 +116,7 @@ impl Parser<'_, '_> {
             position,
             is_root,
             is_background,
+            is_highlighted,
             children,
         }))
     }

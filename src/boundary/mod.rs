@@ -1,0 +1,21 @@
+//! The operations that need an explicit boundary: extrusions, offsets, hulls, Minkowski sums and
+//! projections. Their results are leaves of the tree. No Boolean is meshed just to be drawn.
+
+mod cache;
+mod convex;
+mod evaluate;
+mod extrude;
+mod planar;
+mod sweep;
+#[cfg(test)]
+mod tests;
+
+pub(crate) use cache::Cache;
+pub(crate) use convex::{hull, minkowski};
+pub(crate) use evaluate::{exact_box, projection};
+pub(crate) use extrude::{Extrusion, extrude, revolve};
+pub(crate) use planar::{Join, circle, offset, region_of};
+pub(crate) use sweep::{extrude_exactly, revolve_exactly, slab};
+
+/// Faces that meet at less than this, in radians, are one curved surface where any are.
+const CREASE: f64 = 0.3;

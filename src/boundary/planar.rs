@@ -1,0 +1,120 @@
+//! Evaluates 2D trees, and offsets and sums their regions.
+
+use std::f64::consts::TAU;
+
+use crate::geometry::{Fill, Region, Vec2, cos_degrees, sides, sin_degrees};
+use crate::model::{Flat, Kind, Operator, Solid};
+
+/// The sides of a true circle where it has to be a polygon. Its radius is then out by under 1e-4.
+pub(super) const CIRCLE_SIDES: u32 = 240;
+
+/// OpenSCAD's circle, with a vertex on +X.
+pub(crate) fn circle(radius: f64, sides: u32) -> Region {
+    let angles = (0..sides).map(|i| 360.0 * f64::from(i) / f64::from(sides));
+    Region::simple(
+        angles.map(|angle| Vec2::new(cos_degrees(angle), sin_degrees(angle)) * radius).collect(),
+    )
+}
+
+/// Anything but a 2D tree has an empty region.
+pub(crate) fn region_of(solid: &Solid) -> Region {
+    match solid.node().map(|node| &node.kind) {
+        Some(Kind::Flat(flat)) => match &**flat {
+            Flat::Polygon(region) => region.clone(),
+            Flat::Disc => Region { is_curved: true, ..circle(1.0, CIRCLE_SIDES) },
+        },
+        Some(Kind::Boolean(operator, operands)) => {
+            let mut regions = operands.iter().map(region_of);
+            match operator {
+                Operator::Union => Region::union(regions),
+                Operator::Difference => {
+                    regions.next().unwrap_or_default().minus(&Region::union(regions))
+                }
+                Operator::Intersection => {
+                    regions.reduce(|a, b| a.intersection(&b)).unwrap_or_default()
+                }
+            }
+        }
+        Some(Kind::Transform(map, child)) => region_of(child).mapped(map),
+        Some(Kind::Color(_, child)) => region_of(child),
+        _ => Region::default(),
+    }
+}
+
+/// How an offset goes round a corner.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Join {
+    /// With so many sides to a full circle, or as a true curve.
+    Round(Option<u32>),
+    Miter,
+    Chamfer,
+}
+
+/// Moves every side outwards. The loops that this makes at inner corners wind backwards, and the
+/// positive fill drops them.
+pub(crate) fn offset(region: &Region, distance: f64, join: Join) -> Region {
+    let moved = |contour: &Vec<Vec2>| {
+        let normals: Vec<Vec2> =
+            sides(contour).map(|(a, b)| Vec2::new(b.y - a.y, a.x - b.x).normalize()).collect();
+        let corners = sides(&normals).zip(contour.iter().cycle().skip(1));
+        corners
+            .flat_map(|(normals, p)| {
+                corner(normals, distance, join).into_iter().map(move |way| p + way * distance)
+            })
+            .collect()
+    };
+    let result = Region::filled(region.contours.iter().map(moved).collect(), Fill::Positive);
+    Region { is_curved: region.is_curved || join == Join::Round(None), ..result }
+}
+
+/// The points that a corner becomes, for an offset of 1 with the sign of `distance`.
+fn corner((before, after): (Vec2, Vec2), distance: f64, join: Join) -> Vec<Vec2> {
+    let (sin, cos) = (before.perp(&after), before.dot(&after));
+    let turned = |normal: Vec2, angle: f64| {
+        normal * libm::cos(angle) + Vec2::new(-normal.y, normal.x) * libm::sin(angle)
+    };
+    let angle = libm::atan2(sin, cos);
+    match join {
+        _ if sin.abs() < 1e-7 && cos > 0.0 => vec![before],
+        _ if sin * distance < 0.0 => vec![before, Vec2::zeros(), after],
+        Join::Round(sides) => {
+            let step = TAU / f64::from(sides.unwrap_or(CIRCLE_SIDES));
+            let steps = (angle.abs() / step).round().max(1.0) as u32;
+            (0..steps)
+                .map(|i| turned(before, f64::from(i) * step.copysign(angle)))
+                .chain([after])
+                .collect()
+        }
+        Join::Miter if cos > -1.0 + 1e-12 => vec![(before + after) / (1.0 + cos)],
+        _ => [turned(before, angle / 4.0), turned(after, -angle / 4.0)]
+            .map(|way| way / libm::cos(angle / 4.0))
+            .into(),
+    }
+}
+
+/// Each region swept along the other's sides, and each placed once in every part of the other.
+pub(super) fn minkowski(a: &Region, b: &Region) -> Region {
+    let sum = |these: &[Vec2], those: &[Vec2]| {
+        Region::hull(these.iter().flat_map(|p| those.iter().map(move |q| p + q)))
+    };
+    let pieces = |region: &Region| -> Vec<Vec<Vec2>> {
+        let all_sides = || {
+            region
+                .contours
+                .iter()
+                .flat_map(|contour| sides(contour))
+                .map(|(from, to)| vec![from, to])
+        };
+        if region.is_convex() { region.contours.clone() } else { all_sides().collect() }
+    };
+    let (these, those) = (pieces(a), pieces(b));
+    let swept = these.iter().flat_map(|these| those.iter().map(|those| sum(these, those)));
+    let placed = [(a, b), (b, a)].into_iter().filter(|(moved, _)| !moved.is_convex()).flat_map(
+        |(moved, path)| {
+            path.contours.iter().map(|contour| {
+                moved.clone().mapped(&crate::geometry::Affine::translation(contour[0].push(0.0)))
+            })
+        },
+    );
+    Region { is_curved: a.is_curved || b.is_curved, ..Region::union(swept.chain(placed)) }
+}

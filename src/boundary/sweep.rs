@@ -1,0 +1,129 @@
+//! Extrusions with true surfaces.
+//!
+//! Extruding commutes with the Boolean operations, so a 2D tree becomes a 3D tree of the same
+//! shape, whose leaves are cylinders, cones, spheres, tori and prisms.
+
+use super::planar::CIRCLE_SIDES;
+use super::{Extrusion, extrude, region_of, revolve};
+use crate::geometry::{Affine, Region, Vec2, sides};
+use crate::model::{Flat, Kind, Solid};
+
+/// A profile with more corners than this is revolved as a mesh, and not as a cone for each.
+const MOST_CORNERS: usize = 160;
+
+/// Replaces each leaf of a 2D tree. `leaf` gets it with the map that places it.
+fn lift(
+    solid: &Solid,
+    map: &Affine,
+    keeps_colors: bool,
+    leaf: &impl Fn(&Flat, &Solid, &Affine) -> Solid,
+) -> Solid {
+    let Some(node) = solid.node() else { return Solid::empty() };
+    let lifted = match &node.kind {
+        Kind::Flat(flat) => leaf(flat, solid, map),
+        Kind::Boolean(operator, operands) => Solid::boolean(
+            *operator,
+            operands.iter().map(|it| lift(it, map, keeps_colors, leaf)).collect(),
+        ),
+        Kind::Transform(inner, child) => lift(child, &(*map * *inner), keeps_colors, leaf),
+        Kind::Color(color, child) if keeps_colors => {
+            lift(child, map, keeps_colors, leaf).color(*color)
+        }
+        Kind::Color(_, child) => lift(child, map, keeps_colors, leaf),
+        _ => Solid::empty(),
+    };
+    node.location.clone().into_iter().fold(lifted, Solid::at)
+}
+
+fn prisms(solid: &Solid, height: f64, keeps_colors: bool) -> Solid {
+    lift(solid, &Affine::IDENTITY, keeps_colors, &|flat, _, map| match flat {
+        Flat::Disc => Solid::cylinder(height, 1.0).mapped(*map),
+        Flat::Polygon(region) => {
+            extrude(region, Extrusion { height, twist: 0.0, scale: [1.0; 2] }, 1).mapped(*map)
+        }
+    })
+}
+
+pub(crate) fn extrude_exactly(
+    solid: &Solid,
+    Extrusion { height, twist, scale }: Extrusion,
+) -> Solid {
+    prisms(solid, height, false).twist(twist).taper(scale)
+}
+
+/// A 2D tree made thick enough to be drawn. A 3D tree stays as it is.
+pub(crate) fn slab(solid: Solid) -> Solid {
+    if !solid.is_flat() {
+        return solid;
+    }
+    let thickness = (solid.rough_box().size().amax() / 50.0).min(1.0);
+    prisms(&solid, thickness, true).translate([0.0, 0.0, -thickness / 2.0])
+}
+
+/// As [`revolve`], for a tree whose result has no negative x.
+pub(crate) fn revolve_exactly(solid: &Solid, angle: f64) -> Solid {
+    let whole = lift(solid, &Affine::IDENTITY, false, &|flat, leaf, map| {
+        let round = matches!(flat, Flat::Disc).then(|| revolved_disc(map)).flatten();
+        round.unwrap_or_else(|| revolved_polygon(&right_half(&region_of(leaf).mapped(map))))
+    });
+    if angle.abs() >= 360.0 {
+        return whole;
+    }
+    let (from, to) = (angle.min(0.0), angle.max(0.0));
+    let bounds = [(from, -1.0), (to, 1.0)]
+        .map(|(turn, side)| Solid::halfspace([0.0, side, 0.0], 0.0).rotate([0.0, 0.0, turn]));
+    Solid::intersection([
+        whole,
+        if to - from <= 180.0 { Solid::intersection(bounds) } else { Solid::union(bounds) },
+    ])
+}
+
+/// An upright ellipse makes a spheroid if it is centred on the axis, and a torus if it is clear.
+fn revolved_disc(map: &Affine) -> Option<Solid> {
+    let form = map.linear * map.linear.transpose();
+    let (across, up, center) = (form.m11.sqrt(), form.m22.sqrt(), map.offset);
+    let solid = match center.x {
+        _ if form.m12.abs() > 1e-12 * across * up => None,
+        0.0 => Some(Solid::sphere(across)),
+        radius => Solid::torus(radius, across).ok(),
+    };
+    Some(solid?.scale([1.0, 1.0, up / across]).translate([0.0, 0.0, center.y]))
+}
+
+fn right_half(region: &Region) -> Region {
+    let reach = 2.0 * region.bounds().magnitude();
+    let half_plane = [[0.0, -reach], [reach, -reach], [reach, reach], [0.0, reach]];
+    if region.points().all(|p| p.x >= 0.0) {
+        region.clone()
+    } else {
+        region.intersection(&Region::simple(half_plane.map(Vec2::from).into()))
+    }
+}
+
+/// Cuts the region into trapezoids, each of which makes one cone less another.
+fn revolved_polygon(region: &Region) -> Solid {
+    if region.is_curved || region.points().count() > MOST_CORNERS {
+        return revolve(&Region { is_curved: true, ..region.clone() }, 360.0, CIRCLE_SIDES);
+    }
+    let mut levels: Vec<f64> = region.points().map(|p| p.y).collect();
+    levels.sort_by(f64::total_cmp);
+    levels.dedup();
+    let layer = |levels: &[f64]| {
+        let (bottom, top) = (levels[0], levels[1]);
+        let crossing = region
+            .contours
+            .iter()
+            .flat_map(|contour| sides(contour))
+            .filter(|(a, b)| a.y.min(b.y) <= bottom && top <= a.y.max(b.y));
+        let mut walls: Vec<[f64; 2]> = crossing
+            .map(|(a, b)| {
+                [bottom, top].map(|y| (a.x + (b.x - a.x) * (y - a.y) / (b.y - a.y)).max(0.0))
+            })
+            .collect();
+        walls.sort_by(|a, b| (a[0] + a[1]).total_cmp(&(b[0] + b[1])));
+        let cone = |[lower, upper]: [f64; 2]| Solid::cone(top - bottom, lower, upper);
+        Solid::union(walls.chunks_exact(2).map(|pair| cone(pair[1]).minus([cone(pair[0])])))
+            .translate([0.0, 0.0, bottom])
+    };
+    Solid::union(levels.windows(2).map(layer))
+}

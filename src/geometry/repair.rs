@@ -1,0 +1,255 @@
+//! Makes a closed, oriented mesh of convex faces out of the polygons that users and files give.
+
+use std::collections::BTreeMap;
+
+use rustc_hash::FxHashMap;
+
+use super::{Bounds, Mesh, Normal, Vec2, Vec3, narrow, sides, triangulate, unit};
+
+/// What had to be put right.
+#[derive(Debug, Default)]
+pub(crate) struct Repairs {
+    pub reversed_faces: usize,
+    /// A point on the rim of each hole that was filled.
+    pub holes: Vec<Vec3>,
+}
+
+impl Mesh {
+    /// `faces` must index `points`. Points within `tolerance` are merged only if the faces do not
+    /// close without that.
+    pub fn repaired(points: &[Vec3], faces: &[Vec<u32>], tolerance: f64) -> (Self, Repairs) {
+        let mut repairs = Repairs::default();
+        let mut mesh = Self::welded(points, faces);
+        if mesh.opposites().is_none() {
+            mesh = Self::welded(&clustered(points, tolerance), faces);
+            repairs.reversed_faces = mesh.orient();
+            repairs.holes = mesh.fill_holes(tolerance);
+        }
+        if mesh.volume() < 0.0 {
+            mesh.reverse();
+        }
+        (mesh.compacted(), repairs)
+    }
+
+    fn welded(points: &[Vec3], faces: &[Vec<u32>]) -> Self {
+        let (mut mesh, mut numbers) = (Self::default(), FxHashMap::default());
+        let mut number = |p: &Vec3| {
+            *numbers.entry(p.map(|x| (x + 0.0).to_bits())).or_insert_with(|| mesh.push_vertex(*p))
+        };
+        let vertices: Vec<u32> = points.iter().map(&mut number).collect();
+        let mut ring = Vec::new();
+        for face in faces {
+            ring.clear();
+            ring.extend(
+                sides(face)
+                    .map(|(a, b)| [a, b].map(|i| vertices[i as usize]))
+                    .filter(|[a, b]| a != b)
+                    .map(|[a, _]| a),
+            );
+            if ring.len() >= 3 {
+                mesh.push_polygon(&ring);
+            }
+        }
+        mesh
+    }
+
+    /// Adds a face, in triangles unless it is flat and convex.
+    pub fn push_polygon(&mut self, ring: &[u32]) {
+        if ring.len() == 3 {
+            return self.push_face(ring.iter().copied());
+        }
+        let origin = self.vertices[ring[0] as usize];
+        let points: Vec<Vec3> =
+            ring.iter().map(|&vertex| self.vertices[vertex as usize] - origin).collect();
+        let normal = unit(sides(&points).map(|(a, b)| a.cross(&b)).sum());
+        let x = unit(Vec3::ith(normal.iamin(), 1.0).cross(&normal));
+        let flat: Vec<Vec2> =
+            points.iter().map(|p| Vec2::new(p.dot(&x), p.dot(&normal.cross(&x)))).collect();
+        let noise = 1e-13 * (origin.amax() + Bounds::around(points.iter().copied()).magnitude());
+        let turns = || {
+            sides(&flat)
+                .zip(flat.iter().cycle().skip(2))
+                .map(|((a, b), c)| (b - a).perp(&(c - b)).min(a.perp(&b)))
+        };
+        if points.iter().all(|p| p.dot(&normal).abs() <= noise) && turns().all(|turn| turn >= 0.0) {
+            return self.push_face(ring.iter().copied());
+        }
+        let mut triangles = triangulate(&[flat]);
+        if triangles.len() != ring.len() - 2 {
+            triangles = (1..ring.len() as u32 - 1).map(|i| [0, i, i + 1]).collect();
+        }
+        let distinct = |[a, b, c]: &[u32; 3]| a != b && b != c && c != a;
+        for triangle in
+            triangles.iter().map(|triangle| triangle.map(|i| ring[i as usize])).filter(distinct)
+        {
+            self.push_face(triangle);
+        }
+    }
+
+    /// Turns faces to agree with their neighbours, the way that most of each sheet already faces.
+    /// Returns how many were turned.
+    fn orient(&mut self) -> usize {
+        let mut users: FxHashMap<(u32, u32), Vec<(usize, bool)>> = FxHashMap::default();
+        for (index, face) in self.faces().enumerate() {
+            sides(&self.corners[face]).for_each(|(a, b)| {
+                users.entry((a.min(b), a.max(b))).or_default().push((index, a < b))
+            });
+        }
+        let mut turned: Vec<Option<bool>> = vec![None; self.face_count()];
+        let mut wrong = Vec::new();
+        for seed in 0..turned.len() {
+            let mut sheet = Vec::from_iter(turned[seed].is_none().then_some(seed));
+            turned[seed].get_or_insert(false);
+            let mut next = 0;
+            while let Some(&face) = sheet.get(next) {
+                for (a, b) in sides(&self.corners[self.face(face)]) {
+                    let [first, second] = users[&(a.min(b), a.max(b))][..] else { continue };
+                    let other = if first.0 == face { second.0 } else { first.0 };
+                    if turned[other].is_none() {
+                        turned[other] = turned[face].map(|turned| turned != (first.1 == second.1));
+                        sheet.push(other);
+                    }
+                }
+                next += 1;
+            }
+            let (with, against): (Vec<usize>, Vec<usize>) =
+                sheet.iter().partition(|&&face| turned[face] == Some(false));
+            wrong.extend(if with.len() < against.len() { with } else { against });
+        }
+        for &face in &wrong {
+            let corners = self.face(face);
+            self.corners[corners].reverse();
+        }
+        wrong.len()
+    }
+
+    /// A seam where one face has a vertex that its neighbour lacks is closed too, but is no hole.
+    fn fill_holes(&mut self, tolerance: f64) -> Vec<Vec3> {
+        let mut holes = Vec::new();
+        for mut rim in loops(self.faces().flat_map(|face| sides(&self.corners[face]))) {
+            rim.reverse();
+            let first = self.face_count();
+            self.push_polygon(&rim);
+            let area: f64 = (first..self.face_count())
+                .map(|face| self.area_vector(self.face(face)).norm())
+                .sum();
+            let points = rim.iter().map(|&vertex| self.vertices[vertex as usize]);
+            if area > 8.0 * tolerance * Bounds::around(points).size().norm() {
+                holes.push(self.vertices[rim[0] as usize]);
+            }
+        }
+        holes
+    }
+
+    /// Gives each corner the mean normal of the faces there that are within `crease` radians of its
+    /// own. Weighted by area, a large flat face stays flat beside the small ones that round it off.
+    pub fn smooth(&mut self, crease: f64) {
+        let areas: Vec<Vec3> = self.faces().map(|face| self.area_vector(face)).collect();
+        let normals: Vec<Vec3> = areas.iter().map(|&area| unit(area)).collect();
+        let mut around = vec![Vec::new(); self.vertices.len()];
+        for (index, face) in self.faces().enumerate() {
+            self.corners[face].iter().for_each(|&vertex| around[vertex as usize].push(index));
+        }
+        let least = libm::cos(crease);
+        let blend = |face: usize, vertex: u32| -> Normal {
+            // At the hub of a great fan the faces are all alike, or have no common normal.
+            let neighbours = Some(&around[vertex as usize])
+                .filter(|faces| faces.len() <= 64)
+                .into_iter()
+                .flatten();
+            let alike = neighbours
+                .filter(|&&other| other != face && normals[other].dot(&normals[face]) > least);
+            narrow(unit(alike.map(|&other| areas[other]).sum::<Vec3>() + areas[face]))
+        };
+        let corners = self.faces().enumerate().flat_map(|(index, face)| {
+            self.corners[face].iter().map(move |&vertex| (index, vertex))
+        });
+        self.normals = corners.map(|(face, vertex)| blend(face, vertex)).collect();
+    }
+}
+
+/// Gives coordinates that are within `tolerance` of one another one value.
+fn clustered(points: &[Vec3], tolerance: f64) -> Vec<Vec3> {
+    let mut points = points.to_vec();
+    let mut order: Vec<usize> = (0..points.len()).collect();
+    for axis in 0..3 {
+        order.sort_unstable_by(|&a, &b| points[a][axis].total_cmp(&points[b][axis]));
+        let mut leader = f64::NEG_INFINITY;
+        for &index in &order {
+            if points[index][axis] - leader > tolerance {
+                leader = points[index][axis];
+            }
+            points[index][axis] = leader;
+        }
+    }
+    points
+}
+
+/// The closed loops that directed edges make once opposite ones have cancelled. As many must leave
+/// each vertex as reach it.
+pub(crate) fn loops(edges: impl Iterator<Item = (u32, u32)>) -> Vec<Vec<u32>> {
+    let mut surplus: FxHashMap<(u32, u32), i32> = FxHashMap::default();
+    edges.for_each(|(a, b)| *surplus.entry((a.min(b), a.max(b))).or_default() += b.cmp(&a) as i32);
+    let mut leaving: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
+    for (&(a, b), &count) in surplus.iter().filter(|(_, count)| **count != 0) {
+        let (from, to) = if count > 0 { (a, b) } else { (b, a) };
+        leaving
+            .entry(from)
+            .or_default()
+            .extend(std::iter::repeat_n(to, count.unsigned_abs() as usize));
+    }
+    leaving.values_mut().for_each(|ends| ends.sort_unstable());
+    let mut found = Vec::new();
+    for start in leaving.keys().copied().collect::<Vec<_>>() {
+        let (mut ring, mut at) = (Vec::new(), start);
+        while let Some(next) = leaving.get_mut(&at).and_then(Vec::pop) {
+            ring.push(std::mem::replace(&mut at, next));
+            if at == start {
+                found.push(std::mem::take(&mut ring));
+            }
+        }
+    }
+    found
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Cubes as (low corner, side, whether inside out), with a copy of each point for each face.
+    fn soup(cubes: &[(f64, f64, bool)]) -> (Vec<Vec3>, Vec<Vec<u32>>) {
+        let block = crate::model::shape::block();
+        let (mut points, mut faces) = (Vec::new(), Vec::new());
+        for (&(low, side, is_inverted), face) in
+            cubes.iter().flat_map(|cube| block.faces().map(move |face| (cube, face)))
+        {
+            faces.push(
+                (0..4).map(|i| points.len() as u32 + if is_inverted { 3 - i } else { i }).collect(),
+            );
+            points.extend(face.map(|corner| (block.position(corner) * side).add_scalar(low)));
+        }
+        (points, faces)
+    }
+
+    fn volume_after((points, faces): (Vec<Vec3>, Vec<Vec<u32>>)) -> (f64, usize, usize) {
+        let (mesh, repairs) = Mesh::repaired(&points, &faces, 1e-6);
+        assert!(mesh.opposites().is_some());
+        ((mesh.volume() * 1e3).round() / 1e3, repairs.reversed_faces, repairs.holes.len())
+    }
+
+    #[test]
+    fn an_inside_out_mesh_is_turned_and_a_cavity_is_kept() {
+        assert_eq!(volume_after(soup(&[(0.0, 3.0, true)])), (27.0, 0, 0));
+        assert_eq!(volume_after(soup(&[(0.0, 3.0, false), (1.0, 1.0, true)])), (26.0, 0, 0));
+    }
+
+    #[test]
+    fn reversed_faces_holes_and_near_misses_are_mended() {
+        let (mut points, mut faces) = soup(&[(0.0, 3.0, false), (1.0, 1.0, true)]);
+        points[5].x += 1e-8;
+        faces[0].reverse();
+        faces[7].reverse();
+        faces.remove(3);
+        assert_eq!(volume_after((points, faces)), (26.0, 2, 1));
+    }
+}

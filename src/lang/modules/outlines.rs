@@ -1,0 +1,116 @@
+//! Shapes that are given by their outlines: `square`, `circle`, `polygon` and `polyhedron`.
+
+use super::call::padded_vector;
+use super::primitives::{facets, finish, place, radius};
+use super::{BuiltinModule, Call, Made, module};
+use crate::boundary;
+use crate::geometry::{Fill, Region, Vec2};
+use crate::lang::report::Fallible;
+use crate::lang::value::{Value, heap};
+use crate::model::Solid;
+
+/// The steps that a vertex of a polygon or a mesh counts as.
+pub(super) const VERTEX_STEPS: usize = 20;
+
+pub const MODULES: &[BuiltinModule] = &[
+    module("square", square),
+    module("circle", circle),
+    module("polygon", polygon),
+    module("polyhedron", polyhedron),
+];
+
+/// Pays for geometry that outlives the load.
+pub(super) fn pay_for(call: &mut Call, vertices: usize) -> Fallible<()> {
+    heap::charge(vertices.saturating_mul(48).min(usize::MAX / 4));
+    call.evaluator.budget.spend(vertices.saturating_mul(VERTEX_STEPS))
+}
+
+fn square(call: &mut Call) -> Made {
+    let [size, center] = call.arguments(["size", "center"], 2)?;
+    let size = call.optional(&size, "one or two numbers as its size", |it| {
+        it.number().map(|x| [x; 2]).or(it.numbers())
+    })?;
+    let [x, y] = size.unwrap_or([1.0; 2]);
+    let region = Region::simple([[0.0, 0.0], [x, 0.0], [x, y], [0.0, y]].map(Vec2::from).into());
+    let solid = if x > 0.0 && y > 0.0 && (x * y).is_finite() {
+        Solid::flat(region)
+    } else {
+        Solid::empty()
+    };
+    place(call, solid, &center, [x, y, 0.0])
+}
+
+fn circle(call: &mut Call) -> Made {
+    let [r, d] = call.arguments(["r", "d"], 1)?;
+    let radius = radius(call, &r, &d)?.unwrap_or(1.0);
+    let solid = match facets(call, radius, |around| around)? {
+        _ if !(radius > 0.0 && radius.is_finite()) => Solid::empty(),
+        Some(sides) => {
+            pay_for(call, sides as usize).map(|()| Solid::flat(boundary::circle(radius, sides)))?
+        }
+        None => Solid::disc(radius),
+    };
+    finish(call, solid)
+}
+
+fn polygon(call: &mut Call) -> Made {
+    let [points, paths, _] = call.arguments(["points", "paths", "convexity"], 3)?;
+    let pair = |point: &Value| {
+        point.numbers().filter(|pair: &[f64; 2]| pair.iter().all(|x| x.is_finite()))
+    };
+    let points =
+        call.optional(&points, "a list of pairs of finite numbers as its `points`", |it| {
+            it.list()?.iter().map(pair).collect()
+        })?;
+    let points: Vec<[f64; 2]> = points.unwrap_or_default();
+    let contours: Vec<Vec<[f64; 2]>> = match paths.list() {
+        None | Some([]) => vec![points],
+        Some(paths) => rings(call, paths, points.len())?
+            .iter()
+            .map(|ring| ring.iter().map(|&i| points[i as usize]).collect())
+            .collect(),
+    };
+    pay_for(call, contours.iter().map(Vec::len).sum())?;
+    finish(call, Solid::flat(Region::new(contours, Fill::EvenOdd)))
+}
+
+fn polyhedron(call: &mut Call) -> Made {
+    let [points, faces, _, triangles] =
+        call.arguments(["points", "faces", "convexity", "triangles"], 3)?;
+    let faces = if faces.is_undef() { triangles } else { faces };
+    let all_points =
+        |it: &Value| it.list()?.iter().map(|point| padded_vector(point, 0.0)).collect();
+    let points: Vec<[f64; 3]> = call
+        .optional(&points, "a list of finite points as its `points`", all_points)?
+        .unwrap_or_default();
+    pay_for(call, points.len())?;
+    let mut faces = if points.is_empty() {
+        Vec::new()
+    } else {
+        rings(call, faces.list().unwrap_or_default(), points.len())?
+    };
+    // OpenSCAD's faces run clockwise.
+    faces.iter_mut().for_each(|face| face.reverse());
+    let (solid, warnings) = Solid::mesh(&points, &faces)?;
+    warnings
+        .iter()
+        .try_for_each(|warning| call.evaluator.warn(call.statement.position, warning.message()))?;
+    finish(call, solid)
+}
+
+/// Lists of indices below `count`. Any other entry is left out, with a warning.
+fn rings(call: &mut Call, lists: &[Value], count: usize) -> Fallible<Vec<Vec<u32>>> {
+    let mut rings = Vec::new();
+    for list in lists {
+        let entries = list.list().unwrap_or_default();
+        pay_for(call, entries.len().div_ceil(4))?;
+        let index = |entry: &Value| {
+            entry.number().filter(|&i| i > -1.0 && i < count as f64).map(|i| i as u32)
+        };
+        if let Some(misfit) = entries.iter().find(|entry| index(entry).is_none()) {
+            call.reject(misfit, &format!("indices below {count}"))?;
+        }
+        rings.push(entries.iter().filter_map(index).collect());
+    }
+    Ok(rings)
+}

@@ -1,0 +1,128 @@
+//! Primitives that are given by their boundaries: meshes, and shapes in the plane.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
+
+use super::{Kind, Shape, Solid};
+use crate::error::{Error, Result, Warning};
+use crate::geometry::{Affine, Bounds, Mesh, Region, Vec3};
+
+#[derive(Debug)]
+pub(crate) struct Polyhedron {
+    pub mesh: Mesh,
+    pub bounds: Bounds,
+    /// How far its faces may be from where they were meant to be, beyond ordinary rounding.
+    pub uncertainty: f64,
+    /// Of its vertices and faces.
+    pub fingerprint: u64,
+}
+
+impl PartialEq for Polyhedron {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+            || self.fingerprint == other.fingerprint && self.mesh == other.mesh
+    }
+}
+
+/// A shape in the XY plane. It has no volume until it is extruded.
+#[derive(Debug)]
+pub(crate) enum Flat {
+    Polygon(Region),
+    /// The true circle of radius 1.
+    Disc,
+}
+
+impl Solid {
+    /// The solid inside a mesh whose faces run anticlockwise seen from outside. Faces may be
+    /// concave. Holes are filled and reversed faces turned, each with a warning.
+    ///
+    /// ```
+    /// let corners = [[0.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]];
+    /// let faces = [vec![0, 2, 1], vec![0, 1, 3], vec![0, 3, 2], vec![1, 2, 3]];
+    /// let (tetrahedron, warnings) = scanform::Solid::mesh(&corners, &faces)?;
+    /// assert!(tetrahedron.contains([0.2; 3]) && warnings.is_empty());
+    /// # Ok::<(), scanform::Error>(())
+    /// ```
+    pub fn mesh(vertices: &[[f64; 3]], faces: &[Vec<u32>]) -> Result<(Self, Vec<Warning>)> {
+        Self::polyhedron(vertices, faces, 0.0)
+    }
+
+    /// As [`Self::mesh`], from numbers that were rounded to a relative `precision`.
+    pub(crate) fn polyhedron(
+        vertices: &[[f64; 3]],
+        faces: &[Vec<u32>],
+        precision: f64,
+    ) -> Result<(Self, Vec<Warning>)> {
+        if let Some(index) = faces.iter().flatten().find(|&&index| index as usize >= vertices.len())
+        {
+            return Err(Error::new(format!(
+                "a face has vertex {index}, but there are only {}",
+                vertices.len()
+            )));
+        }
+        if !vertices.as_flattened().iter().all(|x| x.abs() < 1e100) {
+            return Err(Error::new("a mesh's vertices must be finite"));
+        }
+        let points: Vec<Vec3> = vertices.iter().map(|&p| p.into()).collect();
+        let bounds = Bounds::around(points.iter().copied());
+        let uncertainty = (precision * bounds.magnitude()).min(1e-6 * bounds.size().amax());
+        let (mesh, repairs) =
+            Mesh::repaired(&points, faces, (4.0 * uncertainty).max(1e-8 * bounds.size().amax()));
+        let mut warnings = Vec::new();
+        if repairs.reversed_faces > 0 {
+            warnings.push(Warning::new(format!(
+                "{} of the mesh's faces were the wrong way round",
+                repairs.reversed_faces
+            )));
+        }
+        if let Some(p) = repairs.holes.first() {
+            let (count, near) = (repairs.holes.len(), [p.x, p.y, p.z].map(|x| x as f32));
+            warnings.push(Warning::new(format!(
+                "the mesh is open at {near:?}: its holes, {count} in all, have been filled"
+            )));
+        }
+        Ok((Self::bounded_by(mesh, uncertainty), warnings))
+    }
+
+    /// `mesh` must be closed.
+    pub(crate) fn bounded_by(mesh: Mesh, uncertainty: f64) -> Self {
+        let bounds = mesh.bounds();
+        if mesh.face_count() == 0 || !bounds.has_volume() || !bounds.magnitude().is_finite() {
+            return Self::empty();
+        }
+        let mut hasher = DefaultHasher::new();
+        mesh.vertices.iter().flatten().for_each(|x| hasher.write_u64(x.to_bits()));
+        mesh.corners.hash(&mut hasher);
+        let polyhedron = Polyhedron { mesh, bounds, uncertainty, fingerprint: hasher.finish() };
+        Self::primitive(Shape::Polyhedron(Arc::new(polyhedron)), Affine::IDENTITY)
+    }
+
+    pub(crate) fn flat(region: Region) -> Self {
+        if region.contours.is_empty() {
+            Self::empty()
+        } else {
+            Self::new(Kind::Flat(Arc::new(Flat::Polygon(region))))
+        }
+    }
+
+    pub(crate) fn disc(radius: f64) -> Self {
+        if radius > 0.0 {
+            Self::new(Kind::Flat(Arc::new(Flat::Disc))).scale([radius, radius, 1.0])
+        } else {
+            Self::empty()
+        }
+    }
+
+    /// Whether any part is a true curve, or stands for one.
+    pub(crate) fn has_curves(&self) -> bool {
+        self.node().is_some_and(|node| match &node.kind {
+            Kind::Primitive(Shape::Polyhedron(polyhedron), _) => {
+                !polyhedron.mesh.normals.is_empty()
+            }
+            Kind::Primitive(shape, _) => shape.is_curved(),
+            Kind::Flat(flat) => !matches!(&**flat, Flat::Polygon(region) if !region.is_curved),
+            Kind::Deform(..) | Kind::Unbounded(_) => true,
+            kind => kind.children().iter().any(Self::has_curves),
+        })
+    }
+}
