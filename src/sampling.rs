@@ -101,6 +101,8 @@ impl SampleGrid {
 pub(crate) struct Run {
     pub samples: Range<i32>,
     pub leaf: u32,
+    /// The number of its layer.
+    pub layer: u8,
     /// Tells the polygon from the leaf's others.
     pub face: u32,
     /// The leaf whose colour it has.
@@ -129,11 +131,29 @@ pub(crate) trait Tracer {
     /// Comes before the band's rows, which then come in order.
     fn start_band(&mut self, band: usize);
 
-    /// Appends a row's runs from left to right. Background has none.
+    /// Appends a row's runs from left to right. Background has none. A translucent layer has
+    /// runs for every surface by which it is entered, and they may overlap.
     fn trace_row(&mut self, row: i32, runs: &mut Vec<Run>);
 
     /// The work done since this was last called.
     fn take_work(&mut self) -> Work;
+}
+
+/// One tracer for each layer.
+impl<T: Tracer> Tracer for Vec<T> {
+    fn start_band(&mut self, band: usize) {
+        self.iter_mut().for_each(|tracer| tracer.start_band(band));
+    }
+
+    fn trace_row(&mut self, row: i32, runs: &mut Vec<Run>) {
+        self.iter_mut().for_each(|tracer| tracer.trace_row(row, runs));
+    }
+
+    fn take_work(&mut self) -> Work {
+        let mut total = Work::default();
+        self.iter_mut().for_each(|tracer| total += tracer.take_work());
+        total
+    }
 }
 
 /// Counters for `--stats`.

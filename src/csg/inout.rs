@@ -16,7 +16,7 @@ pub(crate) struct Crossing {
     pub tied: bool,
 }
 
-/// The first place where a line of sight enters or leaves the solid.
+/// A place where a line of sight enters or leaves the solid.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Boundary {
     /// The crossings at that depth.
@@ -56,15 +56,19 @@ impl<'a> Classifier<'a> {
         }
     }
 
-    /// Finds the visible surface among crossings sorted from near to far. If `behind_lid`, the
+    /// Finds the visible surface among crossings sorted from near to far, or the one that is behind
+    /// so many `skipped` others.
+    ///
+    /// If `behind_lid`, the
     /// nearest crossings only close primitives where the near plane cut them, and are not seen.
     ///
     /// A list holds 64 intervals, so a deeper line is classified 63 depths at a time, until
     /// something shows.
-    pub fn first_boundary(
+    pub fn boundary(
         &mut self,
         crossings: &[impl AsRef<Crossing>],
         behind_lid: bool,
+        mut skipped: u32,
     ) -> Option<Boundary> {
         self.present.clear();
         let mut ignored: InOutList = if behind_lid { 0b11 } else { 0b01 };
@@ -72,7 +76,10 @@ impl<'a> Classifier<'a> {
         while first < crossings.len() {
             let count = self.build_lists(&crossings[first..]);
             let solid = self.combiner.combine(self.present.iter().map(|p| (p.leaf, p.list)));
-            let changes = changes(solid) & !ignored;
+            let mut changes = changes(solid) & !ignored;
+            while skipped > 0 && changes != 0 {
+                (changes, skipped) = (changes & (changes - 1), skipped - 1);
+            }
             if changes != 0 {
                 let interval = changes.trailing_zeros();
                 let at_depth = depth_group(crossings, first, interval);
@@ -195,7 +202,7 @@ mod tests {
             .iter()
             .map(|&(leaf, winding, tied)| Crossing { leaf, winding, tied })
             .collect();
-        Classifier::new(&key, &assembly.leaves).first_boundary(&crossings, false).map(|b| b.shown)
+        Classifier::new(&key, &assembly.leaves).boundary(&crossings, false, 0).map(|b| b.shown)
     }
 
     #[test]

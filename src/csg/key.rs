@@ -67,7 +67,10 @@ impl CsgKey {
                     continue;
                 }
                 Expression::Boolean(inner, operands) => self.add_gate(*inner, operands, wire),
-                Expression::Leaf(_) => self.leaves.push(wire),
+                Expression::Leaf(leaf) => {
+                    // Leaves come in order. Any that are skipped are in no list.
+                    self.leaves.resize(*leaf as usize + 1, wire);
+                }
             }
             self.gates[wire.gate as usize].intersected += u32::from(!unites);
         }

@@ -32,15 +32,32 @@ pub(crate) struct Space {
 }
 
 /// The Boolean structure. Leaves are numbered in the order in which they appear in it.
+#[derive(Clone)]
 pub(crate) enum Expression {
     Leaf(u32),
     Boolean(Operator, Vec<Expression>),
+}
+
+impl Expression {
+    /// Ascending.
+    pub fn leaves(&self) -> Vec<u32> {
+        let (mut leaves, mut stack) = (Vec::new(), vec![self]);
+        while let Some(expression) = stack.pop() {
+            match expression {
+                Self::Leaf(leaf) => leaves.push(*leaf),
+                Self::Boolean(_, operands) => stack.extend(operands.iter().rev()),
+            }
+        }
+        leaves
+    }
 }
 
 pub(crate) struct Assembly {
     pub leaves: Vec<Leaf>,
     pub spaces: Vec<Space>,
     pub root: Expression,
+    /// What is drawn besides the solid.
+    pub ghosts: Expression,
 }
 
 /// What a node inherits from its ancestors.
@@ -56,12 +73,17 @@ struct Context<'a> {
 impl Assembly {
     /// The solid must be [`bounded`](Solid::bounded).
     pub fn new(solid: &Solid) -> Result<Self> {
-        if let Some(error) = solid.fault() {
+        Self::with_ghosts(solid, &Solid::empty())
+    }
+
+    pub fn with_ghosts(solid: &Solid, ghosts: &Solid) -> Result<Self> {
+        if let Some(error) = solid.fault().or_else(|| ghosts.fault()) {
             return Err(error);
         }
         let nothing = Expression::Boolean(Operator::Union, Vec::new());
         let leaves = Vec::with_capacity(solid.primitive_count());
-        let mut assembly = Self { leaves, spaces: Vec::new(), root: nothing };
+        let mut assembly =
+            Self { leaves, spaces: Vec::new(), root: nothing.clone(), ghosts: nothing };
         let top = Context {
             location: None,
             placement: Affine::IDENTITY,
@@ -70,6 +92,7 @@ impl Assembly {
             cuts: false,
         };
         assembly.root = assembly.add(solid, &top);
+        assembly.ghosts = assembly.add(ghosts, &top);
         match assembly.leaves.iter().find(|leaf| !leaf.placement.is_finite()) {
             Some(leaf) => {
                 Err(Error::new("this is scaled beyond the range of numbers")

@@ -8,7 +8,7 @@ use crate::geometry::Vec3;
 pub struct Scene {
     pub(crate) solid: Solid,
     /// What `%` and `#` mark, each in its translucent colour. They are drawn, but are not solid.
-    pub(crate) ghosts: Vec<Solid>,
+    pub(crate) ghosts: Solid,
     pub(crate) viewport: Viewport,
     /// If there are none, the default lights shine.
     pub(crate) lights: Vec<Light>,
@@ -24,7 +24,7 @@ impl Scene {
         let viewport = Viewport::default();
         Self {
             solid,
-            ghosts: Vec::new(),
+            ghosts: Solid::empty(),
             viewport,
             lights: Vec::new(),
             shading: None,

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 
 use crate::csg::{coincide, precedence};
 use crate::geometry::{Affine, Bounds, Normal, Vec3, narrow};
-use crate::model::{Assembly, Leaf};
+use crate::model::{Layer, Leaf};
 use crate::sampling::{Run, SampleGrid, Tracer, Work};
 use crate::tessellate::{Instance, Shell};
 use bvh::{Bvh, Ray};
@@ -33,7 +33,8 @@ struct Target<'a> {
 pub(crate) struct RayCaster<'a> {
     grid: &'a SampleGrid,
     leaves: &'a [Leaf],
-    tree: Tree,
+    /// Each layer's number, tree and leaves.
+    layers: Vec<(u8, Tree, Vec<u32>)>,
     smooth: bool,
     targets: Vec<Target<'a>>,
     instances: Bvh,
@@ -42,7 +43,8 @@ pub(crate) struct RayCaster<'a> {
 
 impl<'a> RayCaster<'a> {
     pub fn new(
-        assembly: &'a Assembly,
+        leaves: &'a [Leaf],
+        layers: &[Layer],
         instances: &'a [Instance],
         grid: &'a SampleGrid,
         smooth: bool,
@@ -63,8 +65,11 @@ impl<'a> RayCaster<'a> {
             instances.iter().map(|i| i.shell.bounds.mapped(&i.placement)).collect();
         Self {
             grid,
-            leaves: &assembly.leaves,
-            tree: Tree::new(&assembly.root),
+            leaves,
+            layers: layers
+                .iter()
+                .map(|layer| (layer.number, Tree::new(&layer.root), layer.root.leaves()))
+                .collect(),
             smooth,
             targets: instances.iter().map(target).collect(),
             instances: Bvh::new(&boxes),
@@ -72,14 +77,18 @@ impl<'a> RayCaster<'a> {
         }
     }
 
-    pub fn tracer(&self) -> impl Tracer {
-        Caster {
+    pub fn tracer(&'a self) -> impl Tracer {
+        let caster = |(layer, tree, members): &'a (u8, Tree, Vec<u32>)| Caster {
             scene: self,
+            layer: *layer,
+            tree,
+            members,
             hits: Vec::new(),
             state: Windings::default(),
             before: Vec::new(),
             work: Work::default(),
-        }
+        };
+        self.layers.iter().map(caster).collect::<Vec<_>>()
     }
 
     /// The ray through a sample, whose parameter is depth.
@@ -195,6 +204,9 @@ impl Windings {
 
 struct Caster<'a> {
     scene: &'a RayCaster<'a>,
+    layer: u8,
+    tree: &'a Tree,
+    members: &'a [u32],
     hits: Vec<Hit>,
     state: Windings,
     /// The leaves that held the last interval.
@@ -210,6 +222,9 @@ impl Caster<'_> {
         scene
             .instances
             .traverse(ray, |leaf| scene.targets[leaf as usize].intersect(leaf, ray, hits));
+        if self.members.len() < scene.leaves.len() {
+            hits.retain(|hit| self.members.binary_search(&hit.leaf).is_ok());
+        }
         hits.sort_unstable_by(|a, b| a.depth.total_cmp(&b.depth));
         self.state.inside.clear();
         self.state.numbers.clear();
@@ -220,18 +235,20 @@ impl Caster<'_> {
         }
     }
 
-    /// The first hit where the ray enters or leaves the solid, and the leaf whose colour it has.
-    fn first_boundary(&mut self) -> Option<(Hit, u32)> {
-        let RayCaster { tree, leaves, targets, .. } = self.scene;
+    /// Finds each hit that shows, with the leaf whose colour it has. In an opaque layer that is
+    /// the first where the ray enters or leaves the solid.
+    fn find_boundaries(&mut self, found: &mut Vec<(Hit, u32)>) {
+        let (RayCaster { leaves, targets, .. }, tree) = (self.scene, self.tree);
         let rounding = |hit: &Hit| targets[hit.leaf as usize].rounding;
-        let starts_inside = tree.contains(&self.state.inside);
+        let mut is_inside = tree.contains(&self.state.inside);
         for group in
             self.hits.chunk_by(|a, b| coincide(b.depth - a.depth, rounding(a) + rounding(b)))
         {
             self.before.clone_from(&self.state.inside);
             group.iter().for_each(|hit| self.state.add(hit.leaf, hit.winding));
             let (before, after) = (&self.before, &self.state.inside);
-            if tree.contains(after) == starts_inside {
+            let was_inside = std::mem::replace(&mut is_inside, tree.contains(after));
+            if is_inside == was_inside || was_inside && !found.is_empty() {
                 continue;
             }
             let bounds_the_solid = |hit: &&Hit| {
@@ -243,17 +260,20 @@ impl Caster<'_> {
             let shown = *group
                 .iter()
                 .filter(bounds_the_solid)
-                .max_by_key(|hit| precedence(leaves, hit.leaf))?;
-            let material = if starts_inside { before } else { after };
+                .max_by_key(|hit| precedence(leaves, hit.leaf))
+                .unwrap_or(&group[0]);
+            let material = if was_inside { before } else { after };
             let holders =
                 material.iter().rev().filter(|&&leaf| leaves[leaf as usize].color.is_some());
             let mut holders =
                 holders.filter(|&&leaf| tree.path_to(leaf).all(|node| node.contains(material)));
             let body =
                 leaves[shown.leaf as usize].color.is_none().then(|| holders.next()).flatten();
-            return Some((shown, body.copied().unwrap_or(shown.leaf)));
+            found.push((shown, body.copied().unwrap_or(shown.leaf)));
+            if self.layer == 0 {
+                return;
+            }
         }
-        None
     }
 }
 
@@ -261,22 +281,26 @@ impl Tracer for Caster<'_> {
     fn start_band(&mut self, _band: usize) {}
 
     fn trace_row(&mut self, row: i32, runs: &mut Vec<Run>) {
-        let scene = self.scene;
+        let (scene, mut found) = (self.scene, Vec::new());
         for x in 0..scene.grid.size[0] {
             let ray = scene.ray(x, row);
             self.gather(&ray);
-            let Some((hit, paint)) = self.first_boundary() else { continue };
-            let target = &scene.targets[hit.leaf as usize];
-            let smooth = scene.smooth.then(|| target.smooth_normal(hit.face, &ray)).flatten();
-            let normal = smooth.unwrap_or(narrow(target.shell.planes[hit.face as usize].normal));
-            runs.push(Run {
-                samples: x..x + 1,
-                leaf: hit.leaf,
-                face: hit.face,
-                paint,
-                nearness: [scene.grid.projector.nearness(hit.depth); 2],
-                normals: [normal * hit.winding as f32; 2],
-            });
+            self.find_boundaries(&mut found);
+            for (hit, paint) in found.drain(..) {
+                let target = &scene.targets[hit.leaf as usize];
+                let smooth = scene.smooth.then(|| target.smooth_normal(hit.face, &ray)).flatten();
+                let normal =
+                    smooth.unwrap_or(narrow(target.shell.planes[hit.face as usize].normal));
+                runs.push(Run {
+                    samples: x..x + 1,
+                    leaf: hit.leaf,
+                    face: hit.face,
+                    layer: self.layer,
+                    paint,
+                    nearness: [scene.grid.projector.nearness(hit.depth); 2],
+                    normals: [normal * hit.winding as f32; 2],
+                });
+            }
         }
         self.work.rays += scene.grid.size[0] as u64;
     }

@@ -51,7 +51,15 @@ pub(super) fn frame(
     target: Option<Vec3>,
     options: &RenderOptions,
 ) -> Result<Camera> {
-    let mut points = sample_solid(assembly, scene.solid.rough_box(), rotation, options)?;
+    let mut points = match scene.solid.is_empty() {
+        true => sample_solid(
+            &Assembly::new(&scene.ghosts)?,
+            scene.ghosts.rough_box(),
+            rotation,
+            options,
+        )?,
+        false => sample_solid(assembly, scene.solid.rough_box(), rotation, options)?,
+    };
     if options.lattice {
         points.extend(assembly.control_nets().flat_map(|net| net.points));
     }

@@ -2,6 +2,7 @@
 
 mod bands;
 mod canvas;
+mod composite;
 mod framing;
 mod lighting;
 mod options;

@@ -38,11 +38,18 @@ pub(crate) struct Renderer {
 
 impl Renderer {
     pub fn new(scene: &Scene) -> Result<Self> {
-        let scene = Scene { solid: scene.solid.bounded()?, ..scene.clone() };
-        if scene.solid.is_empty() {
+        let solid = scene.solid.bounded()?;
+        // A highlighted half-space is shown as far as it matters.
+        let ghosts =
+            scene.ghosts.bounded().unwrap_or_else(|_| scene.ghosts.cut_to(&solid.rough_box()));
+        if solid.is_empty() && ghosts.is_empty() {
             return Err(Error::new("there is nothing to draw: the scene has no solid in it"));
         }
-        Ok(Self { assembly: Assembly::new(&scene.solid)?, scene, cached: None })
+        Ok(Self {
+            assembly: Assembly::with_ghosts(&solid, &ghosts)?,
+            scene: Scene { solid, ghosts, ..scene.clone() },
+            cached: None,
+        })
     }
 
     pub fn picture(&mut self, options: &RenderOptions, fit: Fit) -> Result<Picture> {

@@ -6,6 +6,7 @@ use nalgebra::Matrix3;
 use wide::f32x4;
 
 use super::canvas::Stroke;
+use super::composite::{Film, composite};
 use super::lighting::{Batch, Irradiance, LANES, Lighting};
 use crate::geometry::{Normal, normal_matrix};
 use crate::model::{Color, Leaf, Light, Projector};
@@ -25,6 +26,7 @@ pub(super) struct Palette {
     lighting: Lighting,
     /// For each leaf, its colour and the map from its shell's normals to view space.
     leaves: Vec<(f32x4, Matrix3<f32>)>,
+    opacities: Vec<f32>,
     /// The depth cue is `cue[0] + cue[1] × nearness`.
     cue: [f64; 2],
 }
@@ -50,6 +52,7 @@ impl Palette {
         Self {
             lighting: Lighting::new(lights, projector),
             leaves: leaves.iter().zip(instances).map(surface).collect(),
+            opacities: leaves.iter().map(|leaf| leaf.color.map_or(1.0, Color::alpha)).collect(),
             cue: [1.0 - rate * nearness, rate],
         }
     }
@@ -67,8 +70,35 @@ impl<'a> Shader<'a> {
         Self { palette, normals: Vec::new(), light: Vec::new() }
     }
 
-    /// Each run is lit at its ends, and blended between them.
+    /// Replaces `strokes` with a row's, from left to right.
     pub fn shade(&mut self, runs: &[Run], strokes: &mut Vec<Stroke>) {
+        if runs.last().is_none_or(|run| run.layer == 0) {
+            return self.shade_each(runs, strokes, |_, _| {});
+        }
+        let (mut separate, mut sources) = (Vec::new(), Vec::new());
+        self.shade_each(runs, &mut separate, |run, count| sources.resize(count, run));
+        let opacity = |run: &Run| {
+            if run.layer == 0 { 1.0 } else { self.palette.opacities[run.paint as usize] }
+        };
+        strokes.clear();
+        composite(
+            separate
+                .iter()
+                .zip(sources)
+                .map(|(stroke, run)| Film { stroke, run, opacity: opacity(run) })
+                .collect(),
+            strokes,
+        );
+    }
+
+    /// Each run is lit at its ends, and blended between them. `done` hears how many strokes there
+    /// are after each.
+    fn shade_each<'r>(
+        &mut self,
+        runs: &'r [Run],
+        strokes: &mut Vec<Stroke>,
+        mut done: impl FnMut(&'r Run, usize),
+    ) {
         self.gather_normals(runs);
         self.palette.lighting.illuminate(&self.normals, &mut self.light);
         strokes.clear();
@@ -90,6 +120,7 @@ impl<'a> Shader<'a> {
             } else {
                 push_limited(&Stroke::new(run.samples.clone(), first, last), cues, strokes);
             }
+            done(run, strokes.len());
         }
     }
 

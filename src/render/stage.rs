@@ -9,7 +9,7 @@ use super::shade::Palette;
 use super::{Engine, RenderOptions, Stats};
 use crate::error::Result;
 use crate::geometry::Vec3;
-use crate::model::{Assembly, Camera, Light, Projector, Shading};
+use crate::model::{Assembly, Camera, Layer, Light, Projector, Shading};
 use crate::raycast::RayCaster;
 use crate::sampling::SampleGrid;
 use crate::scanline::ScanLine;
@@ -45,7 +45,7 @@ impl Stage<'_> {
                 painter.paint(band, scanner, bytes)
             }
         };
-        self.pass(grid, painter, sink)
+        self.pass(grid, &self.assembly.layers(), painter, sink)
     }
 
     /// The depth at each pixel's centre, top row first.
@@ -81,7 +81,13 @@ impl Stage<'_> {
         use crate::sampling::Tracer;
         let grid = &SampleGrid::new(&self.projector, [1, 1]);
         let (x, y) = (x as i32, (y as i32).min(grid.size[1] - 1));
-        let engine = ScanLine::new(self.assembly, &self.tessellation.instances, grid, false);
+        let engine = ScanLine::new(
+            &self.assembly.leaves,
+            &self.assembly.solid_layer(),
+            &self.tessellation.instances,
+            grid,
+            false,
+        );
         let (mut tracer, mut runs) = (engine.tracer(), Vec::new());
         tracer.start_band(grid.bands_over(&(y..y + 1)).start);
         tracer.trace_row(y, &mut runs);
@@ -107,13 +113,19 @@ impl Stage<'_> {
         visit: impl Fn(usize, &mut Scanner, &mut Vec<T>) + Sync,
     ) -> Result<Vec<T>> {
         let mut all = Vec::new();
-        self.pass(grid, || &visit, |items| all.extend_from_slice(items))?;
+        self.pass(
+            grid,
+            &self.assembly.solid_layer(),
+            || &visit,
+            |items| all.extend_from_slice(items),
+        )?;
         Ok(all)
     }
 
     fn pass<T: Send, P: FnMut(usize, &mut Scanner, &mut Vec<T>)>(
         &self,
         grid: &SampleGrid,
+        layers: &[Layer],
         producer: impl Fn() -> P + Sync,
         consume: impl FnMut(&[T]) + Send,
     ) -> Result<Cost> {
@@ -122,7 +134,7 @@ impl Stage<'_> {
         let smooth = self.options.shading != Some(Shading::Flat);
         let (set_up, mut cost) = match self.options.engine {
             Engine::ScanLine => {
-                let engine = ScanLine::new(self.assembly, instances, grid, smooth);
+                let engine = ScanLine::new(&self.assembly.leaves, layers, instances, grid, smooth);
                 (
                     start.elapsed(),
                     bands::run(
@@ -135,7 +147,7 @@ impl Stage<'_> {
                 )
             }
             Engine::RayCast => {
-                let engine = RayCaster::new(self.assembly, instances, grid, smooth);
+                let engine = RayCaster::new(&self.assembly.leaves, layers, instances, grid, smooth);
                 (
                     start.elapsed(),
                     bands::run(

@@ -32,7 +32,7 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 use rayon::prelude::*;
 
 use crate::csg::CsgKey;
-use crate::model::{Assembly, Leaf};
+use crate::model::{Layer, Leaf};
 use crate::sampling::{SampleGrid, Tracer};
 use crate::tessellate::Instance;
 use footprint::Footprint;
@@ -43,20 +43,40 @@ pub(crate) struct ScanLine<'a> {
     grid: &'a SampleGrid,
     leaves: &'a [Leaf],
     instances: &'a [Instance],
-    key: CsgKey,
+    plans: Vec<Plan>,
     /// Whether curved surfaces give their true normals, and not their polygons'.
     smooth: bool,
     footprints: Vec<Footprint>,
-    /// The Y buckets: for each band, the leaves that reach into it.
-    buckets: Vec<Vec<u32>>,
     /// Made when first needed, which for a hidden primitive is never, and freed when the threads
     /// have moved past it.
     outlines: Vec<Mutex<Weak<Outline>>>,
 }
 
+/// One layer, compiled.
+struct Plan {
+    layer: u8,
+    key: CsgKey,
+    /// The Y buckets: for each band, the leaves that reach into it.
+    buckets: Vec<Vec<u32>>,
+}
+
+impl Plan {
+    fn new(layer: &Layer, footprints: &[Footprint], grid: &SampleGrid) -> Self {
+        let mut buckets = vec![Vec::new(); grid.band_count()];
+        for leaf in layer.root.leaves() {
+            let rows = &footprints[leaf as usize].rows;
+            if !rows.is_empty() {
+                buckets[grid.bands_over(rows)].iter_mut().for_each(|bucket| bucket.push(leaf));
+            }
+        }
+        Self { layer: layer.number, key: CsgKey::compile(&layer.root), buckets }
+    }
+}
+
 impl<'a> ScanLine<'a> {
     pub fn new(
-        assembly: &'a Assembly,
+        leaves: &'a [Leaf],
+        layers: &[Layer],
         instances: &'a [Instance],
         grid: &'a SampleGrid,
         smooth: bool,
@@ -67,26 +87,19 @@ impl<'a> ScanLine<'a> {
             .with_min_len(512)
             .map(|i| Footprint::new(i, grid, 4.0 * rounding))
             .collect();
-        let mut buckets = vec![Vec::new(); grid.band_count()];
-        for (leaf, footprint) in (0..).zip(&footprints).filter(|(_, f)| !f.rows.is_empty()) {
-            buckets[grid.bands_over(&footprint.rows)]
-                .iter_mut()
-                .for_each(|bucket| bucket.push(leaf));
-        }
         Self {
             grid,
-            leaves: &assembly.leaves,
+            leaves,
             instances,
-            key: CsgKey::compile(&assembly.root),
+            plans: layers.iter().map(|layer| Plan::new(layer, &footprints, grid)).collect(),
             smooth,
             footprints,
-            buckets,
             outlines: instances.iter().map(|_| Mutex::default()).collect(),
         }
     }
 
     pub fn tracer(&self) -> impl Tracer {
-        sweep::Sweep::new(self)
+        self.plans.iter().map(|plan| sweep::Sweep::new(self, plan)).collect::<Vec<_>>()
     }
 
     fn outline(&self, leaf: u32) -> Arc<Outline> {

@@ -3,11 +3,11 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::ScanLine;
 use super::active::{ActiveList, Layer};
 use super::outline::{ActiveEdges, Outline};
 use super::section::{Owner, Section, Sheet, smooth_normals};
 use super::tiles::{Tiles, overlap};
+use super::{Plan, ScanLine};
 use crate::csg::{Boundary, Classifier};
 use crate::geometry::narrow;
 use crate::sampling::{Run, Tracer, Work};
@@ -23,6 +23,7 @@ struct Resident {
 
 pub(super) struct Sweep<'a> {
     scene: &'a ScanLine<'a>,
+    plan: &'a Plan,
     tiles: Tiles<'a>,
     classifier: Classifier<'a>,
     residents: Vec<Resident>,
@@ -45,7 +46,7 @@ impl Tracer for Sweep<'_> {
         self.tiles.fill(band);
         self.kept.clear();
         self.kept.extend(self.residents.drain(..).filter_map(|resident| resident.outline));
-        self.residents.extend(self.scene.buckets[band].iter().map(|&leaf| {
+        self.residents.extend(self.plan.buckets[band].iter().map(|&leaf| {
             let rows = self.scene.footprints[leaf as usize].rows.clone();
             Resident { leaf, rows, edges: ActiveEdges::default(), outline: None }
         }));
@@ -74,13 +75,14 @@ impl Tracer for Sweep<'_> {
 }
 
 impl<'a> Sweep<'a> {
-    pub fn new(scene: &'a ScanLine) -> Self {
-        let tiles = Tiles::new(scene);
+    pub fn new(scene: &'a ScanLine, plan: &'a Plan) -> Self {
+        let tiles = Tiles::new(scene, plan);
         Self {
             scene,
+            plan,
             woken: vec![0; tiles.candidates.len()],
             tiles,
-            classifier: Classifier::new(&scene.key, scene.leaves),
+            classifier: Classifier::new(&plan.key, scene.leaves),
             residents: Vec::new(),
             kept: Vec::new(),
             section: Section::default(),
@@ -101,7 +103,10 @@ impl<'a> Sweep<'a> {
         let projector = &self.scene.grid.projector;
         let behind_lid = projector.perspective
             && layers.first().is_some_and(|l| l.nearness * projector.near > 0.99);
-        let boundary = self.classifier.first_boundary(layers, behind_lid);
+        if self.plan.layer > 0 {
+            return self.trace_clear_span(rest, behind_lid, runs);
+        }
+        let boundary = self.classifier.boundary(layers, behind_lid, 0);
         let deciding = boundary.as_ref().map_or(layers.len(), |boundary| boundary.crossings.end);
         let cover = boundary.as_ref().map(|_| layers[deciding - 1]);
         let end = self.active.span_end(rest.clone(), deciding, cover.is_some(), &self.section);
@@ -109,6 +114,22 @@ impl<'a> Sweep<'a> {
         let span = self.wake(rest.start..end, cover.as_ref(), void_in_front);
         if let Some(boundary) = boundary.filter(|_| !span.is_empty()) {
             self.emit(&boundary, span.clone(), runs);
+        }
+        span.end
+    }
+
+    /// Nothing is hidden in a translucent solid, so every sheet decides.
+    fn trace_clear_span(&mut self, rest: Range<i32>, behind_lid: bool, runs: &mut Vec<Run>) -> i32 {
+        let end =
+            self.active.span_end(rest.clone(), self.active.layers.len(), false, &self.section);
+        let span = self.wake(rest.start..end, None, false);
+        let mut skipped = 0;
+        while !span.is_empty()
+            && let Some(boundary) =
+                self.classifier.boundary(&self.active.layers, behind_lid, skipped)
+        {
+            self.emit(&boundary, span.clone(), runs);
+            skipped += 1 + u32::from(boundary.enters);
         }
         span.end
     }
@@ -246,6 +267,7 @@ impl<'a> Sweep<'a> {
                 samples,
                 leaf: sheet.owner.leaf,
                 face,
+                layer: self.plan.layer,
                 paint: boundary.paint,
                 nearness: ends.map(|sample| segment.nearness(sample)),
                 normals: normals.map(|normal| normal * f32::from(sheet.winding)),

@@ -21,7 +21,8 @@ fn scan(solid: &Solid) -> Vec<(i32, i32, u32)> {
         tessellate(&assembly, &projector, &Criteria::new(None, None, 0), &Default::default())
             .unwrap();
     let grid = SampleGrid::new(&projector, [1, 1]);
-    let engine = ScanLine::new(&assembly, &polygons.instances, &grid, false);
+    let engine =
+        ScanLine::new(&assembly.leaves, &assembly.solid_layer(), &polygons.instances, &grid, false);
     let (mut tracer, mut runs) = (engine.tracer(), Vec::new());
     tracer.start_band(0);
     tracer.trace_row(0, &mut runs);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::ScanLine;
+use super::{Plan, ScanLine};
 use crate::csg::{Combiner, InOutList};
 
 const TILE_WIDTH_IN_PIXELS: u32 = 16;
@@ -21,6 +21,7 @@ pub(super) struct Candidate {
 
 pub(super) struct Tiles<'a> {
     scene: &'a ScanLine<'a>,
+    plan: &'a Plan,
     combiner: Combiner<'a>,
     /// In samples.
     pub width: i32,
@@ -30,12 +31,13 @@ pub(super) struct Tiles<'a> {
 }
 
 impl<'a> Tiles<'a> {
-    pub fn new(scene: &'a ScanLine) -> Self {
+    pub fn new(scene: &'a ScanLine, plan: &'a Plan) -> Self {
         let width = TILE_WIDTH_IN_PIXELS * scene.grid.per_pixel[0];
         let count = scene.grid.size[0].unsigned_abs().div_ceil(width) as usize;
         Self {
             scene,
-            combiner: Combiner::new(&scene.key),
+            plan,
+            combiner: Combiner::new(&plan.key),
             width: width as i32,
             candidates: vec![Vec::new(); count],
             occupied: 0..0,
@@ -55,7 +57,7 @@ impl<'a> Tiles<'a> {
     pub fn fill(&mut self, band: usize) {
         self.candidates.iter_mut().for_each(Vec::clear);
         let band_rows = self.scene.grid.rows_of(band);
-        for (slot, &leaf) in (0..).zip(&self.scene.buckets[band]) {
+        for (slot, &leaf) in (0..).zip(&self.plan.buckets[band]) {
             let footprint = &self.scene.footprints[leaf as usize];
             let rows = overlap(&band_rows, &footprint.rows);
             let columns = footprint.columns(&rows, self.scene.grid);
@@ -80,7 +82,7 @@ impl<'a> Tiles<'a> {
             }
         }
         (0..self.candidates.len())
-            .for_each(|tile| self.prune_and_sort(tile, &self.scene.buckets[band]));
+            .for_each(|tile| self.prune_and_sort(tile, &self.plan.buckets[band]));
         let first = self.candidates.iter().position(|list| !list.is_empty()).unwrap_or(0);
         self.occupied = first
             ..self.candidates.iter().rposition(|list| !list.is_empty()).map_or(0, |last| last + 1);

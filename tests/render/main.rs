@@ -6,5 +6,6 @@ mod free_form;
 mod pictures;
 mod random;
 mod support;
+mod translucent;
 mod traps;
 mod voxels;

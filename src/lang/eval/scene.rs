@@ -8,7 +8,7 @@ use crate::geometry::Vec3;
 use crate::lang::report::{Fallible, Fault};
 use crate::lang::symbol::Symbol;
 use crate::lang::value::Value;
-use crate::model::{Light, Scene, Shading, Viewport};
+use crate::model::{Light, Scene, Shading, Solid, Viewport};
 
 /// The `$` variables whose first value depends on how the file is loaded.
 pub struct Defaults {
@@ -30,7 +30,8 @@ impl Evaluator<'_> {
             Some(root) => (slab(root), self.root_ghosts),
             None => (slab(whole), self.ghosts),
         };
-        let ghosts = ghosts.into_iter().map(|(ghost, color)| slab(ghost).color(color)).collect();
+        let ghosts =
+            Solid::union(ghosts.into_iter().map(|(ghost, color)| slab(ghost).color(color)));
         if let Some((excess, last)) = solid.fault().zip(main.statements.last()) {
             return Err(Fault::from(excess).at(last.position));
         }
