@@ -31,6 +31,7 @@ mod render;
 mod sampling;
 mod scanline;
 mod tessellate;
+mod text;
 mod vector;
 
 /// The version of the `image` crate whose types [`Picture`] uses.

@@ -1,6 +1,7 @@
 //! Points, boxes, affine maps and polygon meshes: the vocabulary of every other module.
 
 mod affine;
+mod bezier;
 mod bounds;
 mod contour;
 mod mesh;
@@ -9,6 +10,7 @@ mod slice;
 mod trig;
 
 pub(crate) use affine::Affine;
+pub(crate) use bezier::bezier_chords;
 pub(crate) use bounds::Bounds;
 pub(crate) use contour::{Cell, Field, Fineness, contour};
 pub(crate) use mesh::Mesh;

@@ -1,0 +1,92 @@
+//! Mesh files, read as they are. Welding and repair come later.
+
+mod digits;
+mod obj;
+mod off;
+mod stl;
+#[cfg(test)]
+mod tests;
+mod three_mf;
+
+use std::path::Path;
+
+use super::input::Parsed;
+use super::{Input, has_extension};
+use crate::error::{Result, Warning};
+
+/// The most faces in one mesh.
+pub(super) const MOST_FACES: usize = 10_000_000;
+
+/// Polygons that need not share their vertices, nor close.
+#[derive(Debug, Default)]
+pub(crate) struct Soup {
+    /// All finite.
+    pub vertices: Vec<[f64; 3]>,
+    /// Valid indices, anticlockwise from outside if the file keeps to its format.
+    pub faces: Vec<Vec<u32>>,
+    /// The relative rounding error of the coordinates.
+    pub precision: f64,
+}
+
+impl Soup {
+    fn add_face(&mut self, face: Vec<u32>) -> Parsed<()> {
+        if self.faces.len() == MOST_FACES {
+            return Err(format!("the mesh has more than {MOST_FACES} faces"));
+        }
+        self.faces.push(face);
+        Ok(())
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum MeshFormat {
+    Stl,
+    Obj,
+    Off,
+    ThreeMf,
+    /// Known only so that it can be refused by name.
+    Amf,
+}
+
+impl MeshFormat {
+    pub fn of(path: &Path) -> Option<Self> {
+        use MeshFormat::*;
+        let all = [("stl", Stl), ("obj", Obj), ("off", Off), ("3mf", ThreeMf), ("amf", Amf)];
+        all.into_iter().find(|(name, _)| has_extension(path, name)).map(|(_, format)| format)
+    }
+
+    pub fn read(self, input: &Input) -> Result<(Soup, Vec<Warning>)> {
+        let mut warnings = Vec::new();
+        let soup = match self {
+            Self::Stl => stl::read(input, &mut warnings)?,
+            Self::Obj => obj::read(input, &mut warnings)?,
+            Self::Off => off::read(input)?,
+            Self::ThreeMf => three_mf::read(input)?,
+            Self::Amf => return Err(input.error("AMF is not supported: convert it to 3MF or STL")),
+        };
+        if soup.faces.is_empty() {
+            warnings.push(input.error("the mesh has no faces"));
+        }
+        Ok((soup, warnings))
+    }
+}
+
+pub(crate) fn is_mesh(path: &Path) -> bool {
+    MeshFormat::of(path).is_some()
+}
+
+/// Reads a mesh in the format that its extension names.
+pub(crate) fn read_mesh(path: &Path) -> Result<(Soup, Vec<Warning>)> {
+    let input = Input::read(path)?;
+    MeshFormat::of(path)
+        .ok_or_else(|| input.error("not an STL, OBJ, OFF or 3MF file"))?
+        .read(&input)
+}
+
+/// `index`, if there is such a vertex among `count`.
+fn checked_index(index: u32, count: usize) -> Parsed<u32> {
+    if index as usize >= count {
+        return Err(format!("there is no vertex {index}: the mesh has {count}"));
+    }
+    Ok(index)
+}

@@ -1,0 +1,151 @@
+//! Path data, cut into as many chords as OpenSCAD cuts it.
+
+use std::f64::consts::{PI, TAU};
+
+use nalgebra::{Matrix2, Vector2};
+use svgtypes::{PathParser, PathSegment};
+
+use super::check_size;
+use crate::formats::Contour;
+use crate::formats::input::Parsed;
+use crate::geometry::{bezier_chords, cos_degrees, sin_degrees};
+
+type Point = Vector2<f64>;
+
+const CURVE_SEGMENTS: u32 = 20;
+
+/// The subpaths of a path.
+#[derive(Default)]
+pub(super) struct Outlines {
+    pub closed: Vec<Contour>,
+    pub open: Vec<Contour>,
+}
+
+pub(super) fn outlines(data: &str) -> Parsed<Outlines> {
+    let mut pen = Pen::default();
+    for segment in PathParser::from(data) {
+        pen.draw(segment.map_err(|error| format!("malformed path data: {error}"))?);
+        check_size(pen.points_before + pen.points.len())?;
+    }
+    pen.lift();
+    Ok(pen.outlines)
+}
+
+/// The control point that a smooth curve reflects, if it is of the same degree.
+#[derive(Clone, Copy, Default)]
+enum Handle {
+    #[default]
+    None,
+    Quadratic(Point),
+    Cubic(Point),
+}
+
+#[derive(Default)]
+struct Pen {
+    outlines: Outlines,
+    points_before: usize,
+    /// The subpath in hand.
+    points: Contour,
+    at: Point,
+    handle: Handle,
+    /// OpenSCAD fills every subpath from the first `Z` on.
+    has_closed: bool,
+}
+
+impl Pen {
+    fn draw(&mut self, segment: PathSegment) {
+        let (at, handle) = (self.at, std::mem::take(&mut self.handle));
+        let origin = if segment.is_abs() { Point::zeros() } else { at };
+        let point = |x, y| origin + Point::new(x, y);
+        match segment {
+            PathSegment::MoveTo { x, y, .. } => {
+                self.lift();
+                self.at = point(x, y);
+            }
+            PathSegment::LineTo { x, y, .. } => self.line(point(x, y)),
+            PathSegment::HorizontalLineTo { x, .. } => self.line(Point::new(origin.x + x, at.y)),
+            PathSegment::VerticalLineTo { y, .. } => self.line(Point::new(at.x, origin.y + y)),
+            PathSegment::CurveTo { x1, y1, x2, y2, x, y, .. } => {
+                self.cubic(point(x1, y1), point(x2, y2), point(x, y));
+            }
+            PathSegment::SmoothCurveTo { x2, y2, x, y, .. } => {
+                let first = if let Handle::Cubic(last) = handle { 2.0 * at - last } else { at };
+                self.cubic(first, point(x2, y2), point(x, y));
+            }
+            PathSegment::Quadratic { x1, y1, x, y, .. } => {
+                self.quadratic(point(x1, y1), point(x, y))
+            }
+            PathSegment::SmoothQuadratic { x, y, .. } => {
+                let first = if let Handle::Quadratic(last) = handle { 2.0 * at - last } else { at };
+                self.quadratic(first, point(x, y));
+            }
+            PathSegment::EllipticalArc {
+                rx, ry, x_axis_rotation, large_arc, sweep, x, y, ..
+            } => {
+                let radii = Point::new(rx, ry).abs();
+                self.arc(radii, x_axis_rotation, large_arc, sweep, point(x, y));
+            }
+            PathSegment::ClosePath { .. } => {
+                self.at = self.points.first().map_or(at, |&start| start.into());
+                self.has_closed = true;
+                self.lift();
+            }
+        }
+    }
+
+    fn lift(&mut self) {
+        let points = std::mem::take(&mut self.points);
+        self.points_before += points.len();
+        let [first, .., last] = points[..] else { return };
+        let returns = (Point::from(first) - Point::from(last)).norm() < 0.1;
+        let Outlines { closed, open } = &mut self.outlines;
+        if self.has_closed || returns { closed } else { open }.push(points);
+    }
+
+    fn line(&mut self, to: Point) {
+        if self.points.is_empty() {
+            self.points.push(self.at.into());
+        }
+        self.points.push(to.into());
+        self.at = to;
+    }
+
+    fn curve<const N: usize>(&mut self, controls: [Point; N]) {
+        bezier_chords(controls.map(Into::into), CURVE_SEGMENTS).for_each(|to| self.line(to.into()));
+    }
+
+    fn quadratic(&mut self, handle: Point, to: Point) {
+        self.curve([self.at, handle, to]);
+        self.handle = Handle::Quadratic(handle);
+    }
+
+    fn cubic(&mut self, first: Point, second: Point, to: Point) {
+        self.curve([self.at, first, second, to]);
+        self.handle = Handle::Cubic(second);
+    }
+
+    /// Finds the centre in the frame where the ellipse is a circle.
+    fn arc(&mut self, radii: Point, tilt: f64, is_large: bool, is_positive: bool, to: Point) {
+        let (sin, cos) = (sin_degrees(tilt), cos_degrees(tilt));
+        let from_circle = Matrix2::new(cos, -sin, sin, cos) * Matrix2::from_diagonal(&radii);
+        let Some(to_circle) = from_circle.try_inverse().filter(|_| to != self.at) else {
+            return self.line(to);
+        };
+        let half_chord = to_circle * (to - self.at) / 2.0;
+        // An ellipse too small to reach grows until it does.
+        let radius = half_chord.norm().max(1.0);
+        let side = if is_large == is_positive { -1.0 } else { 1.0 };
+        let rise = side * (radius * radius / half_chord.norm_squared() - 1.0).max(0.0).sqrt();
+        let start = -half_chord - rise * Point::new(-half_chord.y, half_chord.x);
+        let short = 2.0 * libm::asin(half_chord.norm() / radius);
+        let sweep = if is_large { TAU - short } else { short };
+        let step_count = (sweep * 10.0 / PI + 4.0 + 1e-9) as u32;
+        let step = if is_positive { sweep } else { -sweep } / f64::from(step_count);
+        let centre = self.at - from_circle * start;
+        for i in 1..step_count {
+            let (sin, cos) = libm::sincos(step * f64::from(i));
+            self.line(centre + from_circle * Matrix2::new(cos, -sin, sin, cos) * start);
+        }
+        self.line(to);
+    }
+}

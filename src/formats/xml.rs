@@ -1,0 +1,81 @@
+//! XML, with caps on its depth and size.
+
+use roxmltree::{Document, Node, ParsingOptions};
+
+use super::Input;
+use crate::error::{Error, Result};
+
+/// The parser and the readers recurse once for each level.
+const DEEPEST: usize = 256;
+const MOST_NODES: u32 = 12_000_000;
+
+pub(super) fn parse<'t>(input: &Input, text: &'t str) -> Result<Document<'t>> {
+    if depth(text) > DEEPEST {
+        return Err(input.error(format!("elements are nested more than {DEEPEST} deep")));
+    }
+    let options = ParsingOptions { allow_dtd: true, nodes_limit: MOST_NODES, ..Default::default() };
+    Document::parse_with_options(text, options)
+        .map_err(|error| input.error(format!("malformed XML: {error}")))
+}
+
+pub(super) fn error_at(input: &Input, node: Node, problem: String) -> Error {
+    input.error_at(node.document().text_pos_at(node.range().start).row as usize, problem)
+}
+
+/// The children called `name`, in any namespace.
+pub(super) fn children<'d, 't>(
+    node: Node<'d, 't>,
+    name: &'static str,
+) -> impl Iterator<Item = Node<'d, 't>> {
+    node.children().filter(move |child| child.tag_name().name() == name)
+}
+
+/// How deeply elements nest, found without recursion.
+fn depth(mut text: &str) -> usize {
+    let (mut depth, mut deepest) = (0_usize, 0);
+    while let Some((_, tag)) = text.split_once('<') {
+        let after = |end| tag.split_once(end).map_or("", |(_, rest)| rest);
+        text = match tag.as_bytes() {
+            [b'!', b'-', b'-', ..] => after("-->"),
+            [b'!', b'[', ..] => after("]]>"),
+            [b'?', ..] => after("?>"),
+            [b'!', ..] => tag,
+            [b'/', ..] => {
+                depth = depth.saturating_sub(1);
+                tag
+            }
+            _ => {
+                let (inside, rest) = tag.split_at(tag_length(tag));
+                depth += usize::from(!inside.ends_with('/'));
+                rest
+            }
+        };
+        deepest = deepest.max(depth);
+    }
+    deepest
+}
+
+/// Up to the first `>` that is not in quotes.
+fn tag_length(tag: &str) -> usize {
+    let mut quote = None;
+    let is_end = |byte| {
+        match quote {
+            None if matches!(byte, b'"' | b'\'') => quote = Some(byte),
+            Some(open) if open == byte => quote = None,
+            _ => {}
+        }
+        byte == b'>' && quote.is_none()
+    };
+    tag.bytes().position(is_end).unwrap_or(tag.len())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn depth_counts_only_open_elements() {
+        assert_eq!(depth("<?x?><a><!-- </a> --><b c='/>'><d/></b><b></b></a>"), 2);
+        assert!(parse(&Input::new("a.svg", []), &"<g>".repeat(100_000)).is_err());
+    }
+}
