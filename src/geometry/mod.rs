@@ -5,6 +5,8 @@ mod bezier;
 mod bounds;
 mod contour;
 mod mesh;
+mod region;
+mod repair;
 mod root;
 mod slice;
 mod trig;
@@ -14,6 +16,8 @@ pub(crate) use bezier::bezier_chords;
 pub(crate) use bounds::Bounds;
 pub(crate) use contour::{Cell, Field, Fineness, contour};
 pub(crate) use mesh::Mesh;
+pub(crate) use region::{Fill, Region, Vec2, sides, signed_area, triangulate};
+pub(crate) use repair::loops;
 pub(crate) use root::root;
 pub(crate) use trig::{cos_degrees, sin_degrees};
 
