@@ -9,7 +9,8 @@ use super::limits::Limits;
 use super::program::Program;
 use super::report::{Fallible, Message, Reporter};
 use crate::error::{Error, Result};
-use crate::model::Scene;
+use crate::formats::{has_extension, is_mesh, read_mesh};
+use crate::model::{Scene, Solid};
 
 /// Turns source text in the scene language into a [`Scene`].
 ///
@@ -73,7 +74,7 @@ impl Loader {
         self
     }
 
-    /// Has `listener` hear each [`Message`] as it arises. It is called on another thread, and
+    /// Has `listener` hear each [`Message`] as it arises. It may be called on another thread, but
     /// never after the load has returned.
     ///
     /// ```
@@ -104,13 +105,14 @@ impl Loader {
         })
     }
 
-    /// Loads a file.
+    /// Loads a scene file, or a mesh in STL, OBJ, OFF or 3MF.
     ///
     /// # Errors
     ///
     /// If the file cannot be read, or the program is malformed, fails or goes past a limit.
     pub fn load(&self, path: impl AsRef<Path>) -> Result<Scene> {
-        self.load_on_own_stack(path.as_ref(), None)
+        let path = path.as_ref();
+        if is_mesh(path) { self.load_mesh(path) } else { self.load_on_own_stack(path, None) }
     }
 
     /// Loads `text` as if it were the file `name`: the extension decides what `$smooth` starts as,
@@ -121,6 +123,22 @@ impl Loader {
     /// If the program is malformed, fails or goes past a limit.
     pub fn load_source(&self, name: &str, text: &str) -> Result<Scene> {
         self.load_on_own_stack(Path::new(name), Some(text))
+    }
+
+    fn load_mesh(&self, path: &Path) -> Result<Scene> {
+        (self.listener)(&Message::Read(path.to_owned()));
+        let (soup, warnings) = read_mesh(path)?;
+        let named = |it: Error| Error::new(format!("{}: {}", path.display(), it.message()));
+        let (solid, flaws) =
+            Solid::polyhedron(&soup.vertices, &soup.faces, soup.precision).map_err(named)?;
+        for warning in warnings.into_iter().chain(flaws.into_iter().map(named)) {
+            if self.strict {
+                return Err(warning);
+            }
+            (self.listener)(&Message::Warning(warning));
+        }
+        // An empty program takes the overrides, which may set the camera.
+        Ok(Scene { solid, ..self.load_on_own_stack(path, Some(""))? })
     }
 
     fn load_on_own_stack(&self, path: &Path, text: Option<&str>) -> Result<Scene> {
@@ -144,9 +162,7 @@ impl Loader {
             None => program.sources.read(path, &reporter)?,
         };
         program.compile(main, path, &self.overrides, &mut reporter)?;
-        let has_extension =
-            |it| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(it));
-        let smooth = !has_extension("scad") && !has_extension("csg");
+        let smooth = !has_extension(path, "scad") && !has_extension(path, "csg");
         Evaluator::new(program, reporter).scene(Defaults { smooth, preview: self.preview })
     }
 }

@@ -14,6 +14,7 @@
 //! [`Scene`]: crate::Scene
 
 mod eval;
+mod files;
 mod functions;
 mod limits;
 mod loader;

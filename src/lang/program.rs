@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::limits::Limits;
 use super::report::{Fallible, Fault, Reporter};
 use super::resolve::resolve;
-use super::source::{self, Source, Sources};
+use super::source::{self, Position, Source, Sources};
 use super::symbol::Symbols;
 use super::syntax::ast::{Binding, Block, Function, Module};
 use super::syntax::{Lexer, Parser, Tokens};
@@ -20,6 +20,8 @@ pub(super) struct Program {
     pub modules: Vec<Module>,
     /// The main file, then each that `use` names.
     pub files: Vec<File>,
+    /// The font files that `use` names.
+    pub fonts: Vec<(PathBuf, Position)>,
 }
 
 pub(super) struct File {
@@ -38,6 +40,7 @@ impl Program {
             functions: Vec::new(),
             modules: Vec::new(),
             files: Vec::new(),
+            fonts: Vec::new(),
         }
     }
 

@@ -19,6 +19,8 @@ pub(super) struct Position(u32);
 pub(super) struct Source {
     text: Arc<SourceText>,
     start: usize,
+    /// The index of the main or used file that this is, or is included in.
+    home: usize,
 }
 
 impl Source {
@@ -53,10 +55,28 @@ impl Sources {
         self.add(&path.to_string_lossy(), &decode(&bytes))
     }
 
+    /// Reads a file for the `include` at `position`.
+    pub fn include(
+        &mut self,
+        path: &Path,
+        position: Position,
+        reporter: &Reporter,
+    ) -> Fallible<Source> {
+        let (index, home) = (self.all.len(), self.all[self.index_of(position)].home);
+        self.read(path, reporter)?;
+        self.all[index].home = home;
+        Ok(self.all[index].clone())
+    }
+
+    /// The main or used file that `position` is in, itself or through `include`.
+    pub fn home(&self, position: Position) -> &Path {
+        Path::new(&self.all[self.all[self.index_of(position)].home].text.name)
+    }
+
     pub fn add(&mut self, name: &str, text: &str) -> Fallible<Source> {
         self.check_room(text.len())?;
         let text = Arc::new(SourceText { name: name.to_owned(), text: normalise(text) });
-        let source = Source { text, start: self.end };
+        let source = Source { text, start: self.end, home: self.all.len() };
         // The end of each text is a position too.
         self.end += source.text().len() + 1;
         self.all.push(source.clone());

@@ -14,19 +14,17 @@ const EM: f64 = 100.0 / 72.0;
 const METRIC_SCALE: f64 = 1000.0 / 1024.0;
 const MOST_POINTS: usize = 5_000_000;
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum Align {
-    #[default]
     Left,
     Center,
     Right,
 }
 
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum VerticalAlign {
     Top,
     Center,
-    #[default]
     Baseline,
     Bottom,
 }

@@ -5,5 +5,5 @@ mod layout;
 mod outline;
 mod style;
 
-pub(crate) use fonts::{Fonts, is_font};
+pub(crate) use fonts::{Font, Fonts, is_font};
 pub(crate) use layout::{Align, Setting, VerticalAlign};

@@ -7,7 +7,7 @@ use scanform::{Loader, Scene};
 use crate::{Outcome, observe};
 
 /// Writes the files to a new folder, and loads the first.
-fn load(files: &[(&str, impl AsRef<[u8]>)]) -> Outcome {
+pub fn load(files: &[(&str, impl AsRef<[u8]>)]) -> Outcome {
     let folder = tempfile::tempdir().unwrap();
     for (name, contents) in files {
         let path = folder.path().join(name);

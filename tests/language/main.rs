@@ -4,6 +4,7 @@ mod errors;
 mod files;
 mod functions;
 mod geometry;
+mod imports;
 mod limits;
 mod scopes;
 mod values;

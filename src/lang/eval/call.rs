@@ -137,8 +137,8 @@ impl<'a> Evaluator<'a> {
             values.push(self.evaluate(&argument.value, frame)?);
         }
         self.budget.count(2 + values.len());
-        let position = call.position;
-        (builtin.call(&mut Context { evaluator: self, position }, &values))
+        let (position, arguments) = (call.position, &call.arguments[..]);
+        (builtin.call(&mut Context { evaluator: self, position, arguments }, &values))
             .or_else(|fault| self.recover(fault, position))
     }
 

@@ -15,6 +15,10 @@ const WARNING_STEPS: usize = 50;
 const ECHO_STEPS: usize = 400;
 
 impl<'a> Evaluator<'a> {
+    pub fn send(&self, message: Message) {
+        self.reporter.send(message);
+    }
+
     #[cold]
     pub fn warn(&mut self, position: Position, text: impl Into<String>) -> Fallible<()> {
         let text = text.into();

@@ -19,6 +19,7 @@ pub(super) use self::scene::Defaults;
 use self::instance::{Invocation, Memo};
 use self::library::Home;
 use self::specials::Specials;
+use super::files::Files;
 use super::functions::Twister;
 use super::limits::Budget;
 use super::program::Program;
@@ -31,6 +32,7 @@ use crate::model::{Color, Light, Solid};
 pub(super) struct Evaluator<'a> {
     pub program: &'a Program,
     pub budget: Budget,
+    pub files: Files,
     reporter: Reporter<'a>,
     frames: Frames,
     specials: Specials,
@@ -66,6 +68,7 @@ impl<'a> Evaluator<'a> {
         Self {
             program,
             budget: Budget::new(program.limits),
+            files: Files::default(),
             reporter,
             frames: Frames::default(),
             specials: Specials::new(program.symbols.count()),

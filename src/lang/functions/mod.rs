@@ -1,5 +1,6 @@
 //! The built-in functions. Each family has a file and a table.
 
+mod drawings;
 mod lists;
 mod math;
 mod queries;
@@ -13,6 +14,7 @@ pub(super) use self::random::Twister;
 use super::eval::Evaluator;
 use super::report::{Fallible, Fault};
 use super::source::Position;
+use super::syntax::ast::Argument;
 use super::value::Value;
 
 const FAMILIES: &[&[BuiltinFunction]] = &[
@@ -22,6 +24,7 @@ const FAMILIES: &[&[BuiltinFunction]] = &[
     strings::FUNCTIONS,
     search::FUNCTIONS,
     random::FUNCTIONS,
+    drawings::FUNCTIONS,
 ];
 
 /// As the most arguments: no limit.
@@ -35,6 +38,8 @@ pub(super) fn find(name: &str) -> Option<&'static BuiltinFunction> {
 pub(super) struct Context<'e, 'a> {
     pub evaluator: &'e mut Evaluator<'a>,
     pub position: Position,
+    /// As written, with their names.
+    pub arguments: &'a [Argument],
 }
 
 /// It may count on having as many arguments as its entry in the table allows.

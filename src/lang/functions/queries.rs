@@ -17,8 +17,6 @@ pub const FUNCTIONS: &[BuiltinFunction] = &[
     function("version", 0..=MANY, |_, _| Ok(Value::from_iter(VERSION))),
     function("version_num", 0..=1, version_num),
     function("parent_module", 0..=1, parent_module),
-    function("dxf_dim", 0..=MANY, |_, _| Err(Fault::new("`dxf_dim` is not supported"))),
-    function("dxf_cross", 0..=MANY, |_, _| Err(Fault::new("`dxf_cross` is not supported"))),
 ];
 
 fn version_num(_: &mut Context, arguments: &[Value]) -> Fallible<Value> {

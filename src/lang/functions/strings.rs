@@ -30,13 +30,17 @@ fn chr(context: &mut Context, arguments: &[Value]) -> Fallible<Value> {
 
 /// Appends the code points in a number, list or range. Anything else adds nothing.
 fn push_characters(context: &mut Context, codes: &Value, text: &mut String) -> Fallible<()> {
-    let Context { evaluator, position } = context;
+    let Context { evaluator, position, arguments } = context;
     evaluator.budget.descend(1)?;
     match codes {
         Value::Number(code) => text.extend(char::from_u32(*code as u32).filter(|&c| c != '\0')),
         Value::List(_) | Value::Range(_) => {
             evaluator.for_each_in(codes, *position, |evaluator, code| {
-                push_characters(&mut Context { evaluator, position: *position }, &code, text)
+                push_characters(
+                    &mut Context { evaluator, position: *position, arguments },
+                    &code,
+                    text,
+                )
             })?
         }
         _ => {}

@@ -9,9 +9,11 @@ mod call;
 mod deformations;
 mod extrusions;
 mod grouping;
+mod imports;
 mod operations;
 mod outlines;
 mod primitives;
+mod text;
 mod transforms;
 mod unsupported;
 
@@ -24,6 +26,8 @@ const FAMILIES: &[&[BuiltinModule]] = &[
     primitives::MODULES,
     algebraic::MODULES,
     outlines::MODULES,
+    imports::MODULES,
+    text::MODULES,
     extrusions::MODULES,
     operations::MODULES,
     grouping::MODULES,

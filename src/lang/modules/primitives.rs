@@ -95,23 +95,42 @@ pub(super) fn is_smooth(call: &mut Call) -> bool {
 
 /// The facets to a full circle, or `None` for a true curve. `faces` is how many faces they make.
 pub(super) fn facets(call: &mut Call, radius: f64, faces: fn(f64) -> f64) -> Fallible<Option<u32>> {
-    let fixed = call.evaluator.special(Symbol::FN).number().unwrap_or(0.0);
-    let around = if !fixed.is_finite() {
-        3.0
-    } else if fixed > 0.0 {
-        fixed.floor().max(3.0)
-    } else if is_smooth(call) {
-        return Ok(None);
-    } else {
-        let by_angle = 360.0 / fineness(call, Symbol::FA)?;
-        let by_size = radius * TAU / fineness(call, Symbol::FS)?;
-        by_angle.min(by_size).max(5.0).ceil()
+    let around = match FacetRule::of(call)? {
+        FacetRule::Fine { .. } if is_smooth(call) => return Ok(None),
+        rule => rule.around(radius),
     };
     let most = call.evaluator.budget.limits.facets;
     if faces(around) > f64::from(most) {
         return Err(call.fault(&format!("would have more than {most} facets")));
     }
     Ok(Some(around as u32))
+}
+
+/// What `$fn`, `$fa` and `$fs` ask of a circle.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum FacetRule {
+    Fixed(f64),
+    Fine { angle: f64, size: f64 },
+}
+
+impl FacetRule {
+    pub fn of(call: &mut Call) -> Fallible<Self> {
+        let fixed = call.evaluator.special(Symbol::FN).number().unwrap_or(0.0);
+        Ok(if !fixed.is_finite() {
+            Self::Fixed(3.0)
+        } else if fixed > 0.0 {
+            Self::Fixed(fixed.floor().max(3.0))
+        } else {
+            Self::Fine { angle: fineness(call, Symbol::FA)?, size: fineness(call, Symbol::FS)? }
+        })
+    }
+
+    pub fn around(self, radius: f64) -> f64 {
+        match self {
+            Self::Fixed(count) => count,
+            Self::Fine { angle, size } => (360.0 / angle).min(radius * TAU / size).max(5.0).ceil(),
+        }
+    }
 }
 
 pub(super) fn fineness(call: &mut Call, name: Symbol) -> Fallible<f64> {

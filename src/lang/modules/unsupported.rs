@@ -4,16 +4,8 @@
 
 use super::{BuiltinModule, module};
 
-pub const MODULES: &[BuiltinModule] = &[
-    unsupported("text"),
-    unsupported("surface"),
-    unsupported("import"),
-    unsupported("import_stl"),
-    unsupported("import_off"),
-    unsupported("import_dxf"),
-    unsupported("dxf_linear_extrude"),
-    unsupported("dxf_rotate_extrude"),
-];
+pub const MODULES: &[BuiltinModule] =
+    &[unsupported("dxf_linear_extrude"), unsupported("dxf_rotate_extrude")];
 
 const fn unsupported(name: &'static str) -> BuiltinModule {
     module(name, |call| Err(call.fault("is not supported")))

@@ -7,6 +7,7 @@ use crate::lang::program::Program;
 use crate::lang::report::{Fallible, Fault, Reporter};
 use crate::lang::source::{self, Position, Source};
 use crate::lang::value::Text;
+use crate::text::is_font;
 
 pub struct Lexer<'a, 'r> {
     program: &'a mut Program,
@@ -84,14 +85,16 @@ impl<'a, 'r> Lexer<'a, 'r> {
             return self.reporter.warn(&self.program.sources, at, text);
         };
         if word == "use" {
-            self.output.libraries.push((path, at));
+            let used =
+                if is_font(&path) { &mut self.program.fonts } else { &mut self.output.libraries };
+            used.push((path, at));
             return self.push(Token::Use, at);
         }
         if self.open_files.contains(&source::identity(&path)) {
             let text = format!("<{name}> includes itself, and is left out here");
             return self.reporter.warn(&self.program.sources, at, text);
         }
-        let source = self.program.sources.read(&path, self.reporter)?;
+        let source = self.program.sources.include(&path, at, self.reporter)?;
         self.file(&source, &path)
     }
 }

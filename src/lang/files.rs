@@ -1,0 +1,97 @@
+//! The files that a program imports: where they are, and what has been made of them.
+
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::eval::Evaluator;
+use super::report::{Fallible, Message};
+use super::source::{Position, identity};
+use crate::error::{Result, Warning};
+use crate::formats::{Dxf, Input};
+use crate::model::Solid;
+use crate::text::{Font, Fonts};
+
+/// The steps that looking for a file counts as.
+const SEARCH_STEPS: usize = 2000;
+
+/// Everything here is by a file's [`identity`].
+#[derive(Default)]
+pub(super) struct Files {
+    /// Kept for formats that arguments can make different solids of.
+    inputs: FxHashMap<PathBuf, Rc<Input>>,
+    drawings: FxHashMap<PathBuf, Rc<Dxf>>,
+    /// By file, and by the arguments that matter.
+    pub solids: FxHashMap<(PathBuf, String), Solid>,
+    fonts: Option<Fonts>,
+}
+
+impl Evaluator<'_> {
+    /// The file that `name` means at `position`. If there is none, that is a warning.
+    pub fn find_file(&mut self, name: &str, position: Position) -> Fallible<Option<PathBuf>> {
+        self.budget.spend(SEARCH_STEPS)?;
+        let name = name.replace('\\', "/");
+        let homes = [position, Position::default()].map(|it| self.program.sources.home(it));
+        let mut candidates = homes.map(|home| home.with_file_name(&name)).to_vec();
+        candidates.dedup();
+        for path in candidates {
+            if path.is_file() {
+                return Ok(Some(path));
+            }
+            self.send(Message::Read(path));
+        }
+        self.warn(position, format!("cannot find the file {name:?}")).map(|()| None)
+    }
+
+    /// Reads a file that will not be wanted again.
+    pub fn read(&mut self, path: &Path) -> Fallible<Input> {
+        self.send(Message::Read(path.to_owned()));
+        Ok(Input::read(path)?)
+    }
+
+    /// Reads a file, unless it has been read already.
+    pub fn read_once(&mut self, path: &Path) -> Fallible<Rc<Input>> {
+        let key = identity(path);
+        if !self.files.inputs.contains_key(&key) {
+            let input = self.read(path)?;
+            self.files.inputs.insert(key.clone(), Rc::new(input));
+        }
+        Ok(self.files.inputs[&key].clone())
+    }
+
+    pub fn dxf(&mut self, path: &Path) -> Fallible<Rc<Dxf>> {
+        let key = identity(path);
+        if !self.files.drawings.contains_key(&key) {
+            let dxf = Dxf::parse(self.read(path)?)?;
+            self.files.drawings.insert(key.clone(), Rc::new(dxf));
+        }
+        Ok(self.files.drawings[&key].clone())
+    }
+
+    /// The font that best fits `name`. The program's own font files are read at the first call.
+    pub fn font(&mut self, name: &str) -> Fallible<Rc<Font>> {
+        let fonts = match self.files.fonts.take() {
+            Some(fonts) => fonts,
+            None => self.own_fonts()?,
+        };
+        Ok(self.files.fonts.insert(fonts).find(name))
+    }
+
+    fn own_fonts(&mut self) -> Fallible<Fonts> {
+        let mut fonts = Fonts::default();
+        for (path, position) in &self.program.fonts {
+            if let Err(refusal) = fonts.add(self.read(path)?) {
+                self.warn(*position, refusal.message())?;
+            }
+        }
+        Ok(fonts)
+    }
+
+    /// What a reader made, once its warnings have been passed on.
+    pub fn heed<T>(&mut self, read: Result<(T, Vec<Warning>)>, position: Position) -> Fallible<T> {
+        let (made, warnings) = read?;
+        warnings.iter().try_for_each(|warning| self.warn(position, warning.message()))?;
+        Ok(made)
+    }
+}
