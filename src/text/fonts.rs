@@ -14,11 +14,21 @@ use crate::formats::{Input, has_extension};
 const DEFAULT: &str = "liberationsans";
 const FALLBACK: &str = "notosans";
 
-/// Families that stand in for others, with the same metrics or for a generic name.
-const SUBSTITUTES: &[(&str, &[&str])] = &[
-    ("liberationsans", &["arial", "helvetica", "arimo", "sans", "sansserif"]),
-    ("liberationserif", &["timesnewroman", "times", "tinos", "serif"]),
-    ("liberationmono", &["couriernew", "courier", "cousine", "mono", "monospace"]),
+/// Generic names, and the families that fontconfig usually gives for them.
+const GENERIC: &[(&[&str], &[&str])] = &[
+    (&["sans", "sansserif"], &["dejavusans", "liberationsans", "arial", FALLBACK]),
+    (&["serif"], &["dejavuserif", "liberationserif", "timesnewroman"]),
+    (&["mono", "monospace"], &["dejavusansmono", "liberationmono", "couriernew"]),
+];
+
+/// Families with the same metrics.
+const ALIKE: &[&[&str]] = &[
+    &["liberationsans", "arial", "arimo", "helvetica"],
+    &["liberationserif", "timesnewroman", "tinos", "times"],
+    &["liberationmono", "couriernew", "cousine", "courier"],
+    &["dejavusans", "bitstreamverasans"],
+    &["dejavuserif", "bitstreamveraserif"],
+    &["dejavusansmono", "bitstreamverasansmono"],
 ];
 
 /// Scanned when a font is first looked for there.
@@ -87,16 +97,17 @@ fn search(name: &str, databases: &[&Database]) -> Font {
     let named = || families.iter().map(String::as_str);
     let font = named().chain(named().flat_map(substitutes)).find_map(load);
     font.unwrap_or_else(|| {
-        let font =
-            [DEFAULT].into_iter().chain(substitutes(DEFAULT)).chain([FALLBACK]).find_map(load);
+        // OpenSCAD's default applies only to an empty name, and fontconfig's to any other.
+        let default = if name.is_empty() { DEFAULT } else { "sans" };
+        let font = substitutes(default).chain([FALLBACK]).find_map(load);
         Font { is_stand_in: !families.is_empty(), ..font.expect("the fallback is built in") }
     })
 }
 
 fn substitutes(family: &str) -> impl Iterator<Item = &str> {
-    let groups =
-        SUBSTITUTES.iter().filter(move |(head, rest)| *head == family || rest.contains(&family));
-    groups.flat_map(|(head, rest)| [*head].into_iter().chain(rest.iter().copied()))
+    let generic = GENERIC.iter().find(|(names, _)| names.contains(&family)).map(|row| row.1);
+    let alike = ALIKE.iter().copied().find(|families| families.contains(&family));
+    generic.or(alike).unwrap_or_default().iter().copied()
 }
 
 fn load(database: &Database, family: &str, style: Style) -> Option<Font> {
