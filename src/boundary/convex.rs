@@ -105,6 +105,10 @@ impl Summand {
 fn sum_of(a: &Solid, b: &Solid) -> Result<Solid> {
     let (these, those, is_curved) =
         (Summand::all_of(a)?, Summand::all_of(b)?, a.has_curves() || b.has_curves());
+    // As in OpenSCAD, an operand that turns out to be empty is passed over.
+    if these.is_empty() || those.is_empty() {
+        return Ok(if these.is_empty() { b } else { a }.clone());
+    }
     let [left, right] = [&these, &those]
         .map(|all| all.iter().flat_map(|summand| &summand.pieces).collect::<Vec<_>>());
     let count = |pieces: &[&Vec<Vec3>]| pieces.iter().map(|piece| piece.len() + 8).sum::<usize>();

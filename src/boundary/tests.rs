@@ -134,3 +134,15 @@ fn polyhedra_may_have_concave_faces() {
     let faces = "[[for (i = [0 : 5]) i], [for (i = [11 : -1 : 6]) i], for (i = [0 : 5]) [i, i + 6, (i + 1) % 6 + 6, (i + 1) % 6]]";
     faceted(&format!("intersection() {{ polyhedron({points}, {faces}); cube(2); }}"), 3.0);
 }
+
+#[test]
+fn openscads_quirks_that_change_the_solid() {
+    faceted(
+        "minkowski() { intersection() { cube(1); translate([5, 0, 0]) cube(1); } cube(2); }",
+        8.0,
+    );
+    faceted(
+        "module all() %children(); module one() %children(0); all() cube(9); one() cube(2);",
+        8.0,
+    );
+}

@@ -29,11 +29,6 @@ fn a_failed_assertion_shows_its_message_or_its_condition() {
 }
 
 #[test]
-fn unsupported_geometry_is_named() {
-    assert_eq!(error("cube();\n  hull() cube();"), "2:3: `hull` is not supported");
-}
-
-#[test]
 fn a_warning_is_given_once_for_each_place() {
     let outcome = run("for (i = [1 : 9]) cube(x);\ncube(x);");
     assert_eq!(outcome.warnings, ["1:24: unknown variable `x`", "2:6: unknown variable `x`"]);

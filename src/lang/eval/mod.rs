@@ -57,6 +57,8 @@ pub(super) struct Evaluator<'a> {
     /// The solids marked `%` or `#`, in the space of the statement that is running.
     pub ghosts: Vec<(Solid, Color)>,
     pub boundaries: Cache,
+    /// Set by `children` with one index, on which OpenSCAD takes no notice of `%` or `#`.
+    pub ignores_modifiers: bool,
     /// The statement that finished last.
     latest: Option<Position>,
     lights: Vec<Light>,
@@ -83,6 +85,7 @@ impl<'a> Evaluator<'a> {
             root_ghosts: Vec::new(),
             ghosts: Vec::new(),
             boundaries: Cache::default(),
+            ignores_modifiers: false,
             latest: None,
             lights: Vec::new(),
             random: None,

@@ -37,9 +37,9 @@ impl<'a> Evaluator<'a> {
             return Err(Fault::from(excess).at(position));
         }
         self.latest = Some(position);
-        if let Some(solid) =
-            solid.as_ref().filter(|_| statement.is_background || statement.is_highlighted)
-        {
+        let is_marked = !std::mem::take(&mut self.ignores_modifiers)
+            && (statement.is_background || statement.is_highlighted);
+        if let Some(solid) = solid.as_ref().filter(|_| is_marked) {
             let [red, green, blue, alpha] =
                 if statement.is_highlighted { HIGHLIGHT } else { BACKGROUND };
             self.ghosts.push((solid.clone(), Color::rgba(red, green, blue, alpha)));
@@ -49,7 +49,7 @@ impl<'a> Evaluator<'a> {
             self.root_ghosts = self.ghosts[earlier_ghosts..].to_vec();
             self.root = solid.clone().map(|solid| (position, Some(solid)));
         }
-        Ok(solid.filter(|_| !statement.is_background))
+        Ok(solid.filter(|_| !(is_marked && statement.is_background)))
     }
 
     /// Whether the `!` at `position` is the first to run.

@@ -98,16 +98,15 @@ impl<'e, 'a> Call<'e, 'a> {
         Ok(Solid::union(operands))
     }
 
-    /// Applies `change` to the children, and to the ghosts among them that have as many dimensions.
+    /// Applies `change` to a 2D solid, and to the 2D ghosts among the children.
     pub(super) fn reshape(
         &mut self,
-        dimensions: u8,
+        solid: Solid,
         change: impl Fn(&mut Self, Solid) -> Fallible<Solid>,
     ) -> Fallible<Option<Solid>> {
-        let solid = self.children_in(dimensions)?;
         for index in self.earlier_ghosts..self.evaluator.ghosts.len() {
             let ghost = self.evaluator.ghosts[index].0.clone();
-            if ghost.is_flat() == (dimensions == 2) {
+            if ghost.is_flat() {
                 self.evaluator.ghosts[index].0 = change(self, ghost)?;
             }
         }

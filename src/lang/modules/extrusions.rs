@@ -10,17 +10,23 @@ use crate::lang::symbol::Symbol;
 use crate::lang::value::Value;
 use crate::model::Solid;
 
-pub const MODULES: &[BuiltinModule] =
-    &[module("linear_extrude", linear_extrude), module("rotate_extrude", rotate_extrude)];
+pub const MODULES: &[BuiltinModule] = &[
+    module("linear_extrude", linear_extrude),
+    module("rotate_extrude", rotate_extrude),
+    module("dxf_linear_extrude", linear_extrude),
+    module("dxf_rotate_extrude", rotate_extrude),
+];
 
 fn finite(value: &Value) -> Option<f64> {
     value.number().filter(|x| x.is_finite())
 }
 
 fn linear_extrude(call: &mut Call) -> Made {
-    let [height, center, _, twist, slices, scale, file] =
-        call.arguments(["height", "center", "convexity", "twist", "slices", "scale", "file"], 1)?;
-    refuse_file(call, &file)?;
+    let names =
+        ["height", "center", "convexity", "twist", "slices", "scale", "file", "layer", "origin"];
+    let [height, center, _, twist, slices, scale, file, layer, origin] =
+        call.arguments(names, 1)?;
+    let outline = outline(call, [&file, &layer, &origin, &Value::Undef])?;
     let scale = call.optional(&scale, "one or two finite numbers as its `scale`", |it| {
         it.number()
             .map(|x| [x; 2])
@@ -35,7 +41,7 @@ fn linear_extrude(call: &mut Call) -> Made {
     };
     let (slices, is_smooth) = (finite(&slices).filter(|&count| count >= 1.0), is_smooth(call));
     let drop = if matches!(center, Value::Bool(true)) { extrusion.height / 2.0 } else { 0.0 };
-    call.reshape(2, |call, outline| {
+    call.reshape(outline, |call, outline| {
         let is_ruled = extrusion.twist != 0.0 || scale[0] != scale[1];
         let solid = if extrusion.height <= 0.0 {
             Solid::empty()
@@ -73,7 +79,10 @@ fn default_slices(
             .fold(0.0, f64::max);
         fixed.map_or(by_size(travel), f64::floor)
     } else {
-        let travel = region.points().map(|p| p.norm()).fold(0.0, f64::max) * twist.to_radians();
+        // A uniform scale makes the path a spiral, which OpenSCAD always measures inwards.
+        let shrink = if scale[0] == scale[1] { scale[0].min(1.0 / scale[0]) } else { 1.0 };
+        let spiral = libm::hypot(twist.to_radians() * (1.0 + shrink) / 2.0, 1.0 - shrink);
+        let travel = region.points().map(|p| p.norm()).fold(0.0, f64::max) * spiral;
         let slices = fixed
             .map_or((twist.abs() / least_angle).ceil().min(by_size(travel)), |count| {
                 (twist.abs() / 360.0 * count).ceil()
@@ -84,10 +93,11 @@ fn default_slices(
 }
 
 fn rotate_extrude(call: &mut Call) -> Made {
-    let [angle, _, file] = call.arguments(["angle", "convexity", "file"], 0)?;
-    refuse_file(call, &file)?;
+    let [angle, _, file, layer, origin, scale] =
+        call.arguments(["angle", "convexity", "file", "layer", "origin", "scale"], 0)?;
+    let outline = outline(call, [&file, &layer, &origin, &scale])?;
     let angle = finite(&angle).filter(|&angle| -360.0 < angle && angle <= 360.0).unwrap_or(360.0);
-    call.reshape(2, |call, outline| {
+    call.reshape(outline, |call, outline| {
         let region = boundary::region_of(&outline);
         let bounds = region.bounds();
         if bounds.is_empty() || angle == 0.0 {
@@ -112,10 +122,11 @@ fn rotate_extrude(call: &mut Call) -> Made {
     })
 }
 
-fn refuse_file(call: &mut Call, file: &Value) -> Fallible<()> {
-    if file.text().is_some() {
-        Err(call.fault("with `file` is not supported: make `import` its child"))
+/// The children, or the drawing in a `file`, which is the first of these arguments.
+fn outline(call: &mut Call, arguments: [&Value; 4]) -> Fallible<Solid> {
+    if arguments[0].text().is_some() {
+        super::imports::outline(call, arguments)
     } else {
-        Ok(())
+        call.children_in(2)
     }
 }

@@ -52,7 +52,10 @@ fn select(call: &mut Call, index: &Value) -> Made {
         Value::Undef | Value::List(_) | Value::Range(_) => {
             Some(Solid::union(call.evaluator.of_one_dimension(solids)?))
         }
-        _ => solids.pop(),
+        _ => {
+            call.evaluator.ignores_modifiers = true;
+            solids.pop()
+        }
     })
 }
 

@@ -126,6 +126,15 @@ fn svg(call: &mut Call, path: &Path, view: SvgView) -> Fallible<Solid> {
     })
 }
 
+/// The drawing that an extrusion's deprecated `file` names.
+pub(super) fn outline(
+    call: &mut Call,
+    [file, layer, origin, scale]: [&Value; 4],
+) -> Fallible<Solid> {
+    let view = dxf_view(call, layer, origin, scale)?;
+    find(call, file)?.map_or(Ok(Solid::empty()), |path| dxf(call, &path, &view))
+}
+
 fn dxf_view(call: &mut Call, layer: &Value, origin: &Value, scale: &Value) -> Fallible<DxfView> {
     let origin = call.optional(origin, "two numbers as its `origin`", Value::numbers)?;
     Ok(DxfView {

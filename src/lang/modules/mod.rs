@@ -15,7 +15,6 @@ mod outlines;
 mod primitives;
 mod text;
 mod transforms;
-mod unsupported;
 
 pub(super) use self::call::Call;
 use super::report::Fallible;
@@ -33,7 +32,6 @@ const FAMILIES: &[&[BuiltinModule]] = &[
     grouping::MODULES,
     appearance::MODULES,
     deformations::MODULES,
-    unsupported::MODULES,
 ];
 
 pub(super) fn find(name: &str) -> Option<&'static BuiltinModule> {

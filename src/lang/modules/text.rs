@@ -71,5 +71,8 @@ fn outline(call: &mut Call, text: &str, name: &str, setting: &Setting) -> Fallib
         call.complain(&format!("finds no {character:?} in {}", font.family))?;
     }
     pay_for(call, line.contours.iter().map(Vec::len).sum())?;
-    Ok(Solid::flat(Region::new(line.contours, Fill::NonZero)))
+    Ok(Solid::flat(Region {
+        is_curved: is_smooth(call),
+        ..Region::new(line.contours, Fill::NonZero)
+    }))
 }
