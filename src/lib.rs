@@ -23,6 +23,7 @@ mod deform;
 mod error;
 mod formats;
 mod geometry;
+mod golden;
 mod lang;
 mod model;
 #[cfg(feature = "window")]
@@ -40,8 +41,10 @@ pub use image;
 
 pub use deform::Lattice;
 pub use error::{Error, Location, Result, Warning};
+pub use formats::{Compression, encode_png, write_file};
+pub use golden::{Comparison, Tolerance, compare, side_by_side};
 pub use lang::{Loader, Message};
 pub use model::{Camera, Color, Projection, Scene, Shading, Solid, View};
 #[cfg(feature = "window")]
 pub use preview::{PreviewEvent, preview};
-pub use render::{Engine, Picture, Png, RenderOptions, Report, Stats, render, render_png};
+pub use render::{Engine, Framing, Picture, Png, RenderOptions, Report, Stats, render, render_png};

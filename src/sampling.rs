@@ -162,7 +162,6 @@ pub(crate) struct Work {
     pub segments: u64,
     pub spans: u64,
     pub rays: u64,
-    pub runs: u64,
 }
 
 impl AddAssign for Work {
@@ -170,6 +169,5 @@ impl AddAssign for Work {
         self.segments += other.segments;
         self.spans += other.spans;
         self.rays += other.rays;
-        self.runs += other.runs;
     }
 }

@@ -1,17 +1,25 @@
 //! The command line. It uses only the library's public API.
 
+mod animation;
+mod batch;
 mod model;
 mod picture;
 mod preview;
 mod render;
+mod sheet;
+mod test;
 
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::Write;
+use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
 /// Draws constructive solid geometry, with free-form deformations, on the CPU.
+///
+/// With no command, the arguments are those of `render`, as OpenSCAD takes them.
 #[derive(Parser)]
 #[command(version)]
 struct Cli {
@@ -23,6 +31,7 @@ struct Cli {
 enum Command {
     Render(render::Arguments),
     Preview(preview::Arguments),
+    Test(test::Arguments),
 }
 
 /// Why a command did not succeed.
@@ -42,17 +51,33 @@ impl From<scanform::Error> for Failure {
 }
 
 impl Failure {
+    /// Names the model in an error that has no location of its own.
+    fn of(model: &Path) -> impl Fn(scanform::Error) -> Self {
+        move |error| {
+            if error.location().is_some() {
+                error.into()
+            } else {
+                Self::Input(format!("{}: {error}", model.display()))
+            }
+        }
+    }
+
+    fn message(&self) -> &str {
+        if let Self::Input(message) | Self::Usage(message) = self { message } else { "" }
+    }
+
     fn report(&self) {
-        if let Self::Input(message) | Self::Usage(message) = self {
-            say(format_args!("error: {message}"));
+        if !matches!(self, Self::Reported) {
+            say(format_args!("error: {}", self.message()));
         }
     }
 }
 
 pub fn run() -> ExitCode {
-    let outcome = match Cli::parse().command {
+    let outcome = match Cli::parse_from(with_command(std::env::args_os().collect())).command {
         Command::Render(arguments) => render::run(&arguments),
         Command::Preview(arguments) => preview::run(&arguments),
+        Command::Test(arguments) => test::run(&arguments),
     };
     match outcome.inspect_err(Failure::report) {
         Ok(()) => ExitCode::SUCCESS,
@@ -61,16 +86,40 @@ pub fn run() -> ExitCode {
     }
 }
 
+/// Puts in `render` before a first argument that is a flag or a file's name.
+fn with_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
+    let first = arguments.get(1).map(|first| first.to_string_lossy()).unwrap_or_default();
+    if first.contains('.')
+        || first.starts_with('-') && !["-h", "--help", "-V", "--version"].contains(&&*first)
+    {
+        arguments.insert(1, "render".into());
+    }
+    arguments
+}
+
+/// Parses exactly `N` finite numbers, with commas between them.
+fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
+    let all: Option<Vec<f64>> = text
+        .split(',')
+        .map(|word| word.trim().parse().ok().filter(|x: &f64| x.is_finite()))
+        .collect();
+    all.and_then(|all| all.try_into().ok())
+        .ok_or(format!("expected {N} numbers with commas between them"))
+}
+
 /// Prints a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.
 fn say(line: impl Display) {
-    let _ = std::io::stderr().write_all(format!("{line}\n").as_bytes());
+    let write = || drop(std::io::stderr().write_all(format!("{line}\n").as_bytes()));
+    batch::PROGRESS
+        .lock()
+        .ok()
+        .and_then(|bar| bar.clone())
+        .map_or_else(write, |bar| bar.suspend(write));
 }
 
 /// Prints a line of results to standard output.
-#[cfg(feature = "window")]
 fn print(line: impl Display) -> Result<(), Failure> {
-    writeln!(std::io::stdout(), "{line}")
-        .map_err(|error| Failure::Input(format!("cannot write to standard output: {error}")))
+    render::write(Path::new(model::STANDARD_STREAM), format!("{line}\n").as_bytes())
 }
 
 fn warn(warning: &scanform::Warning) {

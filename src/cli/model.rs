@@ -1,17 +1,31 @@
 //! The flags of every command that reads a model.
 
-use clap::Args;
-use scanform::{Loader, Message};
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
-use super::{say, warn};
+use clap::Args;
+use scanform::{Loader, Message, Scene, Warning};
+use serde_json::Value;
+
+use super::{Failure, say, warn};
+
+/// The model that is read from standard input, and the output that is written to standard output.
+pub const STANDARD_STREAM: &str = "-";
 
 #[derive(Args)]
 pub struct ModelFlags {
     /// Sets a variable, overriding the model's own value
     #[arg(short = 'D', value_name = "NAME=VALUE", value_parser = definition)]
     definitions: Vec<(String, String)>,
+    /// A file of OpenSCAD customizer parameter sets
+    #[arg(short = 'p', value_name = "FILE.json", requires = "set")]
+    parameters: Option<PathBuf>,
+    /// The set to take from it
+    #[arg(short = 'P', value_name = "SET", requires = "parameters")]
+    set: Option<String>,
     /// Makes the model's warnings errors
-    #[arg(long)]
+    #[arg(long, alias = "hardwarnings")]
     strict: bool,
 }
 
@@ -21,16 +35,86 @@ fn definition(text: &str) -> Result<(String, String), String> {
 }
 
 impl ModelFlags {
-    pub fn loader(&self) -> Loader {
+    pub fn loader(&self, model: &Path) -> Result<Loader, Failure> {
         let loader = Loader::new().strict(self.strict).on_message(show);
-        self.definitions.iter().fold(loader, |loader, (name, value)| loader.define(name, value))
+        let parameters = match self.parameters.as_ref().zip(self.set.as_ref()) {
+            Some((file, set)) => parameter_set(file, set, model)?,
+            None => Vec::new(),
+        };
+        Ok(parameters
+            .iter()
+            .chain(&self.definitions)
+            .fold(loader, |loader, (name, value)| loader.define(name, value)))
+    }
+
+    /// Shows warnings or, with `--strict`, fails with the first.
+    pub fn heed(&self, warnings: &[Warning]) -> Result<(), Failure> {
+        match warnings.first() {
+            Some(warning) if self.strict => Err(warning.clone().into()),
+            _ => {
+                warnings.iter().for_each(warn);
+                Ok(())
+            }
+        }
     }
 }
 
-pub fn show(message: &Message) {
+/// Loads a file, or standard input, which is taken to be OpenSCAD's.
+pub fn load(loader: &Loader, model: &Path) -> Result<Scene, Failure> {
+    static INPUT: OnceLock<Result<String, String>> = OnceLock::new();
+    if model != Path::new(STANDARD_STREAM) {
+        return Ok(loader.load(model)?);
+    }
+    let read = || {
+        let mut bytes = Vec::new();
+        std::io::stdin()
+            .take(1 << 28)
+            .read_to_end(&mut bytes)
+            .map_err(|error| format!("cannot read standard input: {error}"))?;
+        Ok(String::from_utf8_lossy(&bytes).into_owned())
+    };
+    let text =
+        INPUT.get_or_init(read).as_ref().map_err(|message| Failure::Input(message.clone()))?;
+    Ok(loader.load_source("stdin.scad", text)?)
+}
+
+fn show(message: &Message) {
     match message {
         Message::Echo(text) => say(format_args!("ECHO: {text}")),
         Message::Warning(warning) => warn(warning),
         _ => {}
     }
+}
+
+/// The names and expressions of one set. The file has every value as a string, so only the model
+/// can tell the text "12" from the number.
+fn parameter_set(file: &Path, set: &str, model: &Path) -> Result<Vec<(String, String)>, Failure> {
+    let failure = |problem: String| Failure::Input(format!("{}: {problem}", file.display()));
+    let text = std::fs::read_to_string(file).map_err(|error| failure(error.to_string()))?;
+    let json: Value = serde_json::from_str(text.trim_start_matches('\u{feff}'))
+        .map_err(|error| failure(error.to_string()))?;
+    let values = json["parameterSets"][set]
+        .as_object()
+        .ok_or_else(|| failure(format!("there is no parameter set {set:?}")))?;
+    let source = String::from_utf8_lossy(&std::fs::read(model).unwrap_or_default()).into_owned();
+    let is_text = |name: &str| {
+        let mut assignments =
+            source.split(['\n', ';']).filter_map(|statement| statement.split_once('='));
+        assignments
+            .any(|(target, value)| target.trim() == name && value.trim_start().starts_with('"'))
+    };
+    let expression = |name: &str, value: &Value| match value.as_str() {
+        Some(text)
+            if !is_text(name)
+                && (text.parse::<f64>().is_ok() || serde_json::from_str::<Value>(text).is_ok()) =>
+        {
+            text.to_owned()
+        }
+        _ => value.to_string(),
+    };
+    Ok(values
+        .iter()
+        .filter(|(name, _)| !name.is_empty())
+        .map(|(name, value)| (name.clone(), expression(name, value)))
+        .collect())
 }

@@ -2,28 +2,25 @@
 
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use scanform::{Camera, Color, Engine, Projection, RenderOptions, Shading, View};
+use scanform::{Camera, Color, Engine, Projection, RenderOptions, Scene, Shading, View};
 
 use super::Failure;
 
-const VIEWS: &[(&str, View)] = &[
-    ("iso", View::Iso),
-    ("front", View::Front),
-    ("back", View::Back),
-    ("left", View::Left),
-    ("right", View::Right),
-    ("top", View::Top),
-    ("bottom", View::Bottom),
+const PROJECTIONS: &[(&str, Projection)] = &[
+    ("perspective", Projection::Perspective),
+    ("ortho", Projection::Orthographic),
+    ("p", Projection::Perspective),
+    ("o", Projection::Orthographic),
+    ("orthogonal", Projection::Orthographic),
 ];
-const PROJECTIONS: &[(&str, Projection)] =
-    &[("perspective", Projection::Perspective), ("ortho", Projection::Orthographic)];
 const SHADINGS: &[(&str, Shading)] = &[("smooth", Shading::Smooth), ("flat", Shading::Flat)];
 const ENGINES: &[(&str, Engine)] = &[("scanline", Engine::ScanLine), ("raycast", Engine::RayCast)];
 
 #[derive(Args)]
+#[command(next_help_heading = "Picture")]
 pub struct PictureFlags {
     /// Size in pixels [default: 1024x768]
-    #[arg(long, value_name = "WxH", value_parser = size)]
+    #[arg(long, alias = "imgsize", value_name = "WxH", value_parser = size)]
     size: Option<[u32; 2]>,
     /// N×N samples a pixel; 1 samples its centre [default: anti-aliased]
     #[arg(long, value_name = "N")]
@@ -31,9 +28,18 @@ pub struct PictureFlags {
     /// A CSS colour, or "none" for transparent [default: white]
     #[arg(long, value_name = "COLOR", value_parser = background)]
     background: Option<Color>,
-    /// Frames the solid from a named direction
-    #[arg(long, value_parser = one_of(VIEWS))]
-    view: Option<View>,
+    /// Frames the solid from a named direction, or from several
+    #[arg(long = "view", value_name = "VIEW", value_delimiter = ',', value_parser = one_of(View::NAMED))]
+    pub views: Vec<View>,
+    /// Space around a framed solid [default: 4% of each side]
+    #[arg(long, value_name = "PIXELS")]
+    margin: Option<u32>,
+    /// Fits the camera's distance to the solid
+    #[arg(long)]
+    viewall: bool,
+    /// Aims the camera at the middle of the solid
+    #[arg(long)]
+    autocenter: bool,
     /// Eye and target (6 numbers), or translation, rotation and distance (7)
     #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
     camera: Option<Camera>,
@@ -46,6 +52,9 @@ pub struct PictureFlags {
     /// Lights curved surfaces by their true normals, or polygon by polygon [default: smooth]
     #[arg(long, value_parser = one_of(SHADINGS))]
     shading: Option<Shading>,
+    /// Draws lines along silhouettes, creases and the curves where primitives meet
+    #[arg(long, alias = "outline")]
+    outlines: bool,
     /// Draws the axes, with a scale
     #[arg(long)]
     axes: bool,
@@ -78,7 +87,9 @@ impl PictureFlags {
         options.size = self.size.unwrap_or(options.size);
         options.samples = self.samples;
         options.background = self.background.unwrap_or(options.background);
-        options.view = self.view;
+        options.view = self.views.first().copied();
+        (options.view_all, options.auto_center) = (self.viewall, self.autocenter);
+        (options.margin, options.outlines) = (self.margin, self.outlines);
         options.camera = self.camera;
         options.field_of_view = self.fov;
         options.projection = self.projection.unwrap_or_default();
@@ -93,10 +104,23 @@ impl PictureFlags {
         options.validate().map_err(|error| Failure::Usage(error.to_string()))?;
         Ok(options)
     }
+
+    /// The options at the size that the flags ask for, or else the scene.
+    pub fn for_scene(&self, options: &RenderOptions, scene: &Scene) -> RenderOptions {
+        let mut options = options.clone();
+        options.size = self.size.or(scene.image_size()).unwrap_or(options.size);
+        options
+    }
+}
+
+pub fn name_of(view: View) -> &'static str {
+    View::NAMED.iter().find(|entry| entry.1 == view).map_or("", |entry| entry.0)
 }
 
 /// A parser for the names in a table.
-fn one_of<T: Copy + Send + Sync>(table: &'static [(&str, T)]) -> impl TypedValueParser<Value = T> {
+pub fn one_of<T: Copy + Send + Sync>(
+    table: &'static [(&str, T)],
+) -> impl TypedValueParser<Value = T> {
     PossibleValuesParser::new(table.iter().map(|(name, _)| *name)).try_map(|name| {
         table.iter().find(|entry| entry.0 == name).map(|entry| entry.1).ok_or("unknown name")
     })

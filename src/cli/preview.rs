@@ -56,7 +56,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     };
     Ok(scanform::preview(
         &arguments.path,
-        &arguments.model.loader(),
+        &arguments.model.loader(&arguments.path)?,
         &arguments.picture.options()?,
         show,
     )?)

@@ -17,8 +17,8 @@ pub(crate) use encoding::{decode, normalise};
 pub(crate) use height_map::HeightMap;
 pub(crate) use input::{Input, has_extension};
 pub(crate) use mesh::{MeshFormat, Soup, is_mesh, read_mesh};
-pub(crate) use output::write_file;
-pub(crate) use picture::{encode_png, png_of, write_pfm};
+pub(crate) use output::write_with;
+pub(crate) use picture::{stream_png, write_pfm};
 pub(crate) use svg::{SvgView, read_svg};
 
 /// The most points in one drawing.
@@ -48,3 +48,5 @@ pub(crate) mod measures {
         [left, bottom, right, top].map(|x| (x * 1e6).round() / 1e6)
     }
 }
+pub use output::write_file;
+pub use picture::{Compression, encode_png};

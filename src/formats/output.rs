@@ -6,8 +6,14 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 
+/// Writes a file by way of a temporary one beside it, so that a failure leaves an earlier file
+/// whole and no partial one.
+pub fn write_file(path: impl AsRef<Path>, bytes: &[u8]) -> Result<()> {
+    write_with(path.as_ref(), |out| out.write_all(bytes))
+}
+
 /// Has `write` fill a temporary file beside `path`, and renames that over `path` once it is whole.
-pub(crate) fn write_file(
+pub(crate) fn write_with(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
@@ -45,8 +51,8 @@ mod tests {
     fn a_failed_write_leaves_the_earlier_file_and_nothing_else() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("a.png");
-        write_file(&path, |out| out.write_all(b"earlier")).unwrap();
-        let failure = write_file(&path, |out| {
+        write_with(&path, |out| out.write_all(b"earlier")).unwrap();
+        let failure = write_with(&path, |out| {
             out.write_all(&[0; 200_000]).and(Err(io::Error::other("disk full")))
         });
         assert!(failure.unwrap_err().message().ends_with("a.png: disk full"));

@@ -4,17 +4,33 @@ use std::io::{self, Write};
 
 use crate::error::{Error, Result};
 
+/// How hard to compress a PNG. The pixels are the same either way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Compression {
+    /// A few milliseconds.
+    #[default]
+    Fast,
+    /// A fraction of the size.
+    Best,
+}
+
 /// Encodes a PNG whose rows `draw` hands over, as RGB or RGBA bytes, while it is still drawing.
-pub(crate) fn encode_png<T>(
+pub(crate) fn stream_png<T>(
     [width, height]: [u32; 2],
     with_alpha: bool,
+    compression: Compression,
     draw: impl FnOnce(&mut (dyn FnMut(&[u8]) + Send)) -> Result<T>,
 ) -> Result<(Vec<u8>, T)> {
     let mut bytes = Vec::with_capacity(1 << 20);
     let mut encoder = png::Encoder::new(&mut bytes, width, height);
     encoder.set_color(if with_alpha { png::ColorType::Rgba } else { png::ColorType::Rgb });
-    encoder.set_compression(png::Compression::Fastest);
-    encoder.set_filter(png::Filter::Up);
+    let (level, filter) = match compression {
+        Compression::Fast => (png::Compression::Fastest, png::Filter::Up),
+        Compression::Best => (png::Compression::High, png::Filter::Adaptive),
+    };
+    encoder.set_compression(level);
+    encoder.set_filter(filter);
     let mut writer = encoder.write_header().map_err(cannot_encode)?;
     let mut stream = writer.stream_writer_with_size(1 << 16).map_err(cannot_encode)?;
     let mut written = Ok(());
@@ -29,12 +45,20 @@ pub(crate) fn encode_png<T>(
     Ok((bytes, drawn))
 }
 
-pub(crate) fn png_of(image: &image::RgbaImage) -> Result<Vec<u8>> {
+/// Encodes a picture as a PNG file, which has no alpha channel if the picture is opaque, and never
+/// a timestamp.
+pub fn encode_png(image: &image::RgbaImage, compression: Compression) -> Result<Vec<u8>> {
+    let with_alpha = image.pixels().any(|pixel| pixel[3] < 255);
     let all_rows = |sink: &mut (dyn FnMut(&[u8]) + Send)| {
-        sink(image);
+        match with_alpha {
+            true => sink(image),
+            false => {
+                sink(image.pixels().map(|p| [p[0], p[1], p[2]]).collect::<Vec<_>>().as_flattened())
+            }
+        }
         Ok(())
     };
-    Ok(encode_png(image.dimensions().into(), true, all_rows)?.0)
+    Ok(stream_png(image.dimensions().into(), with_alpha, compression, all_rows)?.0)
 }
 
 fn cannot_encode(error: impl std::fmt::Display) -> Error {

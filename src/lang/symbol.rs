@@ -46,6 +46,9 @@ known_symbols! {
     SMOOTH = "$smooth",
     SHADING = "$shading",
     MAX_ANGLE = "$max_angle",
+    IMAGE_SIZE = "$image_size",
+    VIEWS = "$views",
+    LIBRARY = "$library",
 }
 
 impl Symbol {

@@ -141,6 +141,17 @@ pub enum View {
 }
 
 impl View {
+    /// Every view, with its name in scenes and on the command line.
+    pub const NAMED: &[(&str, Self)] = &[
+        ("iso", Self::Iso),
+        ("front", Self::Front),
+        ("back", Self::Back),
+        ("left", Self::Left),
+        ("right", Self::Right),
+        ("top", Self::Top),
+        ("bottom", Self::Bottom),
+    ];
+
     /// The view as a rotation for [`Camera::orbit`].
     pub fn rotation(self) -> [f64; 3] {
         let (tilt, turn) = match self {

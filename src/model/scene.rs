@@ -1,6 +1,6 @@
 //! A solid together with what its source says about drawing it.
 
-use super::{Color, Solid};
+use super::{Color, Solid, View};
 use crate::geometry::Vec3;
 
 /// A solid, with the camera, lights and shading that its source asked for.
@@ -16,6 +16,9 @@ pub struct Scene {
     pub(crate) shading: Option<Shading>,
     /// `$max_angle`, in degrees.
     pub(crate) max_angle: Option<f64>,
+    pub(crate) image_size: Option<[u32; 2]>,
+    pub(crate) views: Vec<View>,
+    pub(crate) is_library: bool,
 }
 
 impl Scene {
@@ -29,12 +32,38 @@ impl Scene {
             lights: Vec::new(),
             shading: None,
             max_angle: None,
+            image_size: None,
+            views: Vec::new(),
+            is_library: false,
         }
     }
 
     /// The solid that the scene draws.
     pub fn solid(&self) -> &Solid {
         &self.solid
+    }
+
+    /// The size that the source asks for its pictures, with `$image_size`.
+    pub fn image_size(&self) -> Option<[u32; 2]> {
+        self.image_size
+    }
+
+    /// The views that the source asks to be tested from, with `$views`.
+    pub fn views(&self) -> &[View] {
+        &self.views
+    }
+
+    /// Whether the source says, with `$library`, that it is not to be drawn in tests.
+    pub fn is_library(&self) -> bool {
+        self.is_library
+    }
+
+    /// Cuts away all that is where `normal` · p > `offset`. The caps have the colours of the parts.
+    #[must_use]
+    pub fn cut(self, normal: [f64; 3], offset: f64) -> Self {
+        let [solid, ghosts] = [self.solid, self.ghosts]
+            .map(|solid| Solid::intersection([solid, Solid::halfspace(normal, offset)]));
+        Self { solid, ghosts, ..self }
     }
 
     /// Adds a distant light that shines from `direction`. The first replaces the default lights.

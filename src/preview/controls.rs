@@ -65,12 +65,10 @@ impl Controls {
     }
 
     pub fn key(&mut self, key: char) -> Option<Action> {
-        const VIEWS: [View; 7] =
-            [View::Iso, View::Front, View::Back, View::Left, View::Right, View::Top, View::Bottom];
         let options = &mut self.options;
         match key.to_ascii_lowercase() {
             '1'..='7' => {
-                let rotation = VIEWS[key as usize - '1' as usize].rotation();
+                let rotation = View::NAMED[key as usize - '1' as usize].1.rotation();
                 return self
                     .steer(|camera| Camera::orbit(camera.target(), rotation, camera.distance));
             }

@@ -105,7 +105,11 @@ impl Session {
                 }
                 (options.field_of_view, options.max_angle, options.shading) =
                     (loaded.field_of_view, loaded.max_angle, loaded.shading);
-                options.camera = options.camera.or(loaded.camera);
+                options.camera = options
+                    .camera
+                    .filter(|_| !options.view_all && !options.auto_center)
+                    .or(loaded.camera);
+                (options.view_all, options.auto_center, options.margin) = (false, false, None);
                 self.error = None;
                 self.invalidate();
             }

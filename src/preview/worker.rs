@@ -118,10 +118,10 @@ impl Worker {
         let Some(renderer) = &mut self.renderer else { return Ok(None) };
         let size = options.size.map(|side| (f64::from(side) * self.scale).ceil() as u32);
         // Numbers and lines would swell with the rest of a small picture, and cost a pass each.
-        let axes = options.axes && self.scale > 0.6;
+        let (axes, margin) = (options.axes && self.scale > 0.6, None);
         let start = Instant::now();
         let picture = renderer.picture(
-            &RenderOptions { size, axes, samples: Some(1), ..options.clone() },
+            &RenderOptions { size, axes, margin, samples: Some(1), ..options.clone() },
             Fit::Loose,
         )?;
         self.scale = next_scale(

@@ -16,10 +16,24 @@ use crate::sampling::{Run, Tracer, Work};
 #[derive(Default)]
 pub(super) struct Cost {
     pub work: Work,
+    /// Of the runs, in samples: left, top, right and bottom.
+    pub extent: Option<[u32; 4]>,
     pub visibility: Duration,
     /// Including visibility.
     pub production: Duration,
     pub consumption: Duration,
+}
+
+impl Cost {
+    fn include(&mut self, [left, top, right, bottom]: [u32; 4]) {
+        let known = self.extent.unwrap_or([left, top, right, bottom]);
+        self.extent = Some([
+            known[0].min(left),
+            known[1].min(top),
+            known[2].max(right),
+            known[3].max(bottom),
+        ]);
+    }
 }
 
 /// A tracer that keeps accounts.
@@ -33,7 +47,10 @@ impl Scanner<'_> {
     pub fn trace(&mut self, row: i32) -> &[Run] {
         self.runs.clear();
         timed(&mut self.cost.visibility, || self.tracer.trace_row(row, &mut self.runs));
-        self.cost.work.runs += self.runs.len() as u64;
+        let samples = self.runs.iter().map(|run| (run.samples.start, run.samples.end));
+        if let Some((left, right)) = samples.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) {
+            self.cost.include([left, row, right, row + 1].map(i32::unsigned_abs));
+        }
         &self.runs
     }
 }
@@ -84,6 +101,7 @@ pub(super) fn run<'a, T: Send, P: FnMut(usize, &mut Scanner, &mut Vec<T>)>(
     drain(&queue, &mut *lock(&consumer));
     costs.into_iter().fold(Cost::default(), |mut total, cost| {
         total.work += cost.work;
+        cost.extent.into_iter().for_each(|extent| total.include(extent));
         total.visibility += cost.visibility;
         total.production += cost.production;
         total.consumption += cost.consumption;

@@ -10,7 +10,7 @@ use super::RenderOptions;
 use super::stage::Stage;
 use crate::error::{Error, Result};
 use crate::geometry::{Affine, Bounds, Mat3, Vec3, cos_degrees, sin_degrees};
-use crate::model::{Assembly, Camera, Expression, Operator, Projection, Scene, View};
+use crate::model::{Assembly, Camera, Expression, Operator, Projection, Scene};
 
 /// OpenSCAD's, as `$vpr`.
 const DEFAULT_ROTATION: [f64; 3] = [55.0, 0.0, 25.0];
@@ -27,20 +27,32 @@ pub(super) fn choose_camera(
     assembly: &Assembly,
     options: &RenderOptions,
 ) -> Result<Camera> {
-    if let Some(camera) = options.camera {
-        return Ok(camera);
+    let (rotation, target, distance) = given_view(scene, options);
+    match (options.camera, target, distance) {
+        (Some(camera), Some(_), Some(_)) => Ok(camera),
+        (None, Some(target), Some(distance)) => Camera::orbit(target.into(), rotation, distance),
+        _ => frame(scene, assembly, rotation, target, options).and_then(|fitted| {
+            Camera::orbit(fitted.target(), rotation, distance.unwrap_or(fitted.distance))
+        }),
     }
-    let viewport = if options.view.is_some() { Default::default() } else { scene.viewport };
-    let rotation = options
-        .view
-        .map(View::rotation)
-        .or(viewport.rotation.map(Into::into))
-        .unwrap_or(DEFAULT_ROTATION);
-    if let (Some(target), Some(distance)) = (viewport.target, viewport.distance) {
-        return Camera::orbit(target.into(), rotation, distance);
-    }
-    let fitted = frame(scene, assembly, rotation, viewport.target, options)?;
-    Camera::orbit(fitted.target(), rotation, viewport.distance.unwrap_or(fitted.distance))
+}
+
+/// The rotation, and the target and distance unless they are left to be fitted.
+pub(super) fn given_view(
+    scene: &Scene,
+    options: &RenderOptions,
+) -> ([f64; 3], Option<Vec3>, Option<f64>) {
+    let viewport = &scene.viewport;
+    let (rotation, target, distance) = match (options.camera, options.view) {
+        (Some(camera), _) => (camera.rotation(), Some(camera.target), Some(camera.distance)),
+        (None, Some(view)) => (view.rotation(), None, None),
+        (None, None) => (
+            viewport.rotation.map_or(DEFAULT_ROTATION, Into::into),
+            viewport.target,
+            viewport.distance,
+        ),
+    };
+    (rotation, target.filter(|_| !options.auto_center), distance.filter(|_| !options.view_all))
 }
 
 /// The closest camera with this rotation that sees the whole solid.
@@ -51,6 +63,18 @@ pub(super) fn frame(
     target: Option<Vec3>,
     options: &RenderOptions,
 ) -> Result<Camera> {
+    let points = points_of(scene, assembly, rotation, options)?;
+    let (target, distance) = fit(&points, Affine::euler(rotation.into()).linear, target, options);
+    Camera::orbit(target.into(), rotation, distance)
+}
+
+/// All that a picture from one direction should hold.
+pub(super) fn points_of(
+    scene: &Scene,
+    assembly: &Assembly,
+    rotation: [f64; 3],
+    options: &RenderOptions,
+) -> Result<Vec<Vec3>> {
     let mut points = match scene.solid.is_empty() {
         true => sample_solid(
             &Assembly::new(&scene.ghosts)?,
@@ -63,8 +87,7 @@ pub(super) fn frame(
     if options.lattice {
         points.extend(assembly.control_nets().flat_map(|net| net.points));
     }
-    let (target, distance) = fit(&points, Affine::euler(rotation.into()).linear, target, options);
-    Camera::orbit(target.into(), rotation, distance)
+    Ok(points)
 }
 
 /// Points of the solid that show its extent when it is seen with this rotation.
@@ -155,13 +178,21 @@ fn uncut_leaves(expression: &Expression) -> Vec<u32> {
 
 /// The target and distance of the closest camera with these axes that sees all the points. It is
 /// centred on them, unless it must look at `target`.
-fn fit(points: &[Vec3], axes: Mat3, target: Option<Vec3>, options: &RenderOptions) -> (Vec3, f64) {
+pub(super) fn fit(
+    points: &[Vec3],
+    axes: Mat3,
+    target: Option<Vec3>,
+    options: &RenderOptions,
+) -> (Vec3, f64) {
     let origin = target.unwrap_or(points[0]);
     let local: Vec<Vec3> = points.iter().map(|p| axes.transpose() * (p - origin)).collect();
     let bounds = Bounds::around(local.iter().copied());
     let half_angle = options.field_of_view() / 2.0;
-    let vertical = sin_degrees(half_angle) / cos_degrees(half_angle) * (1.0 - 2.0 * MARGIN);
-    let slopes = [vertical * f64::from(options.size[0]) / f64::from(options.size[1]), vertical];
+    let per_pixel = sin_degrees(half_angle) / cos_degrees(half_angle) / f64::from(options.size[1]);
+    let slopes = options
+        .size
+        .map(f64::from)
+        .map(|side| per_pixel * (side - 2.0 * options.margin.map_or(MARGIN * side, f64::from)));
     let convergence = f64::from(options.projection == Projection::Perspective);
     let mut center = if target.is_some() { Vec3::zeros() } else { bounds.center() };
     let distance_from = |center: Vec3| {

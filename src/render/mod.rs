@@ -13,6 +13,7 @@ mod renderer;
 mod shade;
 mod slopes;
 mod stage;
+mod steady;
 
 use crate::error::Result;
 use crate::model::Scene;
@@ -21,6 +22,7 @@ pub use options::{Engine, RenderOptions};
 pub(crate) use overlay::Pen;
 pub use picture::{Picture, Png, Report, Stats};
 pub(crate) use renderer::{Fit, Renderer};
+pub use steady::Framing;
 
 /// Draws a scene. The same scene and options give the same bytes on any machine.
 ///

@@ -49,12 +49,20 @@ pub struct RenderOptions {
     pub camera: Option<Camera>,
     /// The direction from which to frame the solid, if there is no `camera`.
     pub view: Option<View>,
+    /// Whether to fit the distance to the solid even if the camera or the scene gives one.
+    pub view_all: bool,
+    /// Likewise for the target.
+    pub auto_center: bool,
+    /// The pixels left clear around a solid that is framed. The default is 4% of each side.
+    pub margin: Option<u32>,
     /// Vertical, in degrees. The default is 22.5.
     pub field_of_view: Option<f64>,
     /// The default is perspective.
     pub projection: Projection,
     /// The default is smooth.
     pub shading: Option<Shading>,
+    /// Whether to draw lines along silhouettes, creases and the curves where primitives meet.
+    pub outlines: bool,
     /// Whether to draw the axes, with a scale.
     pub axes: bool,
     /// Whether to draw the edges of the visible polygons.
@@ -94,6 +102,10 @@ impl Default for RenderOptions {
             engine: Engine::default(),
             depth: false,
             threads: None,
+            view_all: false,
+            auto_center: false,
+            margin: None,
+            outlines: false,
             axes: false,
             wireframe: false,
             lattice: false,
@@ -131,6 +143,10 @@ impl RenderOptions {
         require(
             self.max_angle.is_none_or(is_angle),
             "the largest angle must be between 0 and 180 degrees",
+        )?;
+        require(
+            self.margin.is_none_or(|margin| self.size.iter().all(|side| margin < side.div_ceil(2))),
+            "the margin must leave room for the picture",
         )?;
         require(
             self.max_size.is_none_or(|size| size > 0.0),

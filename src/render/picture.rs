@@ -7,7 +7,7 @@ use std::time::Duration;
 use image::RgbaImage;
 
 use crate::error::{Error, Result, Warning};
-use crate::formats;
+use crate::formats::{self, Compression};
 use crate::model::Camera;
 
 /// A rendered image.
@@ -30,8 +30,7 @@ impl Picture {
 
     /// Writes a PNG file. If that fails, an earlier file at `path` is left whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        let bytes = formats::png_of(&self.image)?;
-        formats::write_file(path.as_ref(), |out| out.write_all(&bytes))
+        formats::write_file(path, &formats::encode_png(&self.image, Compression::Fast)?)
     }
 
     /// The pixels alone.
@@ -40,7 +39,7 @@ impl Picture {
     }
 
     pub(super) fn into_png(self) -> Result<Png> {
-        Ok(Png { bytes: formats::png_of(&self.image)?, report: self.report })
+        Ok(Png { bytes: formats::encode_png(&self.image, Compression::Fast)?, report: self.report })
     }
 }
 
@@ -64,7 +63,7 @@ impl Png {
 
     /// Writes the file. If that fails, an earlier file at `path` is left whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        formats::write_file(path.as_ref(), |out| out.write_all(&self.bytes))
+        formats::write_file(path, &self.bytes)
     }
 }
 
@@ -73,6 +72,7 @@ impl Png {
 pub struct Report {
     pub(super) width: u32,
     pub(super) depths: Option<Vec<f32>>,
+    pub(super) extent: Option<[u32; 4]>,
     pub(super) camera: Camera,
     pub(super) warnings: Vec<Warning>,
     pub(super) stats: Stats,
@@ -89,7 +89,13 @@ impl Report {
     pub fn save_depths(&self, path: impl AsRef<Path>) -> Result<()> {
         let depths =
             self.depths().ok_or_else(|| Error::new("the picture was rendered without depths"))?;
-        formats::write_file(path.as_ref(), |out| formats::write_pfm(depths, self.width, out))
+        formats::write_with(path.as_ref(), |out| formats::write_pfm(depths, self.width, out))
+    }
+
+    /// The pixels that the solid touches, as the left and top that are in and the right and bottom
+    /// that are not.
+    pub fn extent(&self) -> Option<[u32; 4]> {
+        self.extent
     }
 
     /// The camera that was given or chosen.

@@ -31,8 +31,8 @@ struct Cached {
 }
 
 pub(crate) struct Renderer {
-    scene: Scene,
-    assembly: Assembly,
+    pub(super) scene: Scene,
+    pub(super) assembly: Assembly,
     cached: Option<Cached>,
 }
 
@@ -69,9 +69,12 @@ impl Renderer {
         }
         self.with_stage(options, Fit::Exact, |stage| {
             let with_alpha = options.background.alpha() < 1.0;
-            let (bytes, report) = formats::encode_png(options.size, with_alpha, |rows| {
-                report(stage, with_alpha, rows)
-            })?;
+            let (bytes, report) = formats::stream_png(
+                options.size,
+                with_alpha,
+                formats::Compression::Fast,
+                |rows| report(stage, with_alpha, rows),
+            )?;
             Ok(Png { bytes, report })
         })
     }
@@ -183,10 +186,22 @@ fn report(stage: &Stage, with_alpha: bool, sink: RowSink) -> Result<Report> {
     };
     let depths = stage.options.depth.then(|| stage.depths()).transpose()?;
     let mut warnings = stage.tessellation.warnings.clone();
-    if cost.work.runs == 0 {
+    let [across, down] = stage.options.sample_grid(&stage.projector).per_pixel;
+    let in_pixels = |[left, top, right, bottom]: [u32; 4]| {
+        [left / across, top / down, right.div_ceil(across), bottom.div_ceil(down)]
+    };
+    let extent = cost.extent.map(in_pixels);
+    if extent.is_none() {
         warnings.push(Warning::new("the picture is blank: the camera sees no solid"));
     }
-    Ok(Report { width: stage.options.size[0], depths, camera: stage.camera, warnings, stats })
+    Ok(Report {
+        width: stage.options.size[0],
+        depths,
+        extent,
+        camera: stage.camera,
+        warnings,
+        stats,
+    })
 }
 
 #[cfg(test)]

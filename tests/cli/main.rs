@@ -1,4 +1,6 @@
 //! The command, run as a user would run it.
 
+mod golden;
+mod pictures;
 mod render;
 mod support;

@@ -8,6 +8,7 @@ pub struct Sandbox(tempfile::TempDir);
 
 pub struct Outcome {
     pub status: i32,
+    pub output: String,
     pub errors: String,
 }
 
@@ -46,6 +47,7 @@ impl Sandbox {
         let output = self.command(arguments).output().unwrap();
         Outcome {
             status: output.status.code().unwrap(),
+            output: String::from_utf8_lossy(&output.stdout).into(),
             errors: String::from_utf8_lossy(&output.stderr).into(),
         }
     }

@@ -8,7 +8,7 @@ use crate::geometry::Vec3;
 use crate::lang::report::{Fallible, Fault};
 use crate::lang::symbol::Symbol;
 use crate::lang::value::Value;
-use crate::model::{Light, Scene, Shading, Solid, Viewport};
+use crate::model::{Light, Scene, Shading, Solid, View, Viewport};
 
 /// The `$` variables whose first value depends on how the file is loaded.
 pub struct Defaults {
@@ -25,6 +25,13 @@ impl Evaluator<'_> {
         let shading = self.setting(Symbol::SHADING, "\"smooth\" or \"flat\"", shading)?;
         let max_angle = self.setting(Symbol::MAX_ANGLE, "a positive angle", positive)?;
 
+        let image_size = self.setting(Symbol::IMAGE_SIZE, "a width and a height", image_size)?;
+        let views =
+            self.setting(Symbol::VIEWS, "a list of the names of views", views)?.unwrap_or_default();
+        let is_library = self
+            .setting(Symbol::LIBRARY, "true or false", |value| Some(value.is_true()))?
+            .unwrap_or(false);
+
         let whole = self.union_of(&main.statements, &frame)?;
         let (solid, ghosts) = match self.root.take().and_then(|(_, solid)| solid) {
             Some(root) => (slab(root), self.root_ghosts),
@@ -35,7 +42,17 @@ impl Evaluator<'_> {
         if let Some((excess, last)) = solid.fault().zip(main.statements.last()) {
             return Err(Fault::from(excess).at(last.position));
         }
-        Ok(Scene { ghosts, viewport, lights: self.lights, shading, max_angle, ..Scene::new(solid) })
+        Ok(Scene {
+            image_size,
+            views,
+            is_library,
+            ghosts,
+            viewport,
+            lights: self.lights,
+            shading,
+            max_angle,
+            ..Scene::new(solid)
+        })
     }
 
     pub fn add_light(&mut self, light: Light) -> Fallible<()> {
@@ -109,4 +126,18 @@ fn shading(value: &Value) -> Option<Shading> {
         "flat" => Some(Shading::Flat),
         _ => None,
     }
+}
+
+fn image_size(value: &Value) -> Option<[u32; 2]> {
+    value
+        .numbers()
+        .filter(|sides| sides.iter().all(|&side| side >= 1.0))
+        .map(|sides| sides.map(|side| side as u32))
+}
+
+fn views(value: &Value) -> Option<Vec<View>> {
+    let view = |name: &Value| {
+        View::NAMED.iter().find(|entry| Some(entry.0) == name.text()).map(|entry| entry.1)
+    };
+    value.list().filter(|names| names.len() <= View::NAMED.len())?.iter().map(view).collect()
 }

@@ -3,10 +3,17 @@
 
 use super::Pen;
 use crate::error::Result;
+use crate::geometry::{Mat3, carry, normal_matrix};
 use crate::render::stage::Stage;
 use crate::sampling::{Run, SampleGrid};
+use crate::tessellate::Instance;
 
 const INK: [u8; 3] = [24, 24, 32];
+
+/// The cosine of the least angle that is a crease: 28° within a primitive, so that the facets of a
+/// round one are not, and 12° between two.
+const CREASE: f64 = 0.883;
+const MEETING: f64 = 0.978;
 
 /// A run, and one of its samples. Background is `None`.
 type Seen<'a> = Option<(&'a Run, [i32; 2])>;
@@ -14,6 +21,36 @@ type Seen<'a> = Option<(&'a Run, [i32; 2])>;
 pub(super) fn draw_wireframe(stage: &Stage, pen: &mut Pen) -> Result<()> {
     let polygon = |seen: Seen| seen.map(|(run, _)| (run.leaf, run.face));
     draw(stage, pen, 0.6, |_, a, b| polygon(a) != polygon(b))
+}
+
+pub(super) fn draw_outlines(stage: &Stage, pen: &mut Pen) -> Result<()> {
+    let projector = &stage.projector;
+    let to_view = |instance: &Instance| {
+        normal_matrix(&(projector.to_view.linear * instance.placement.linear))
+    };
+    let normal_maps: Vec<Mat3> = stage.tessellation.instances.iter().map(to_view).collect();
+    let width = (stage.options.size[1] as f32 / 700.0).clamp(1.0, 1.8);
+    draw(stage, pen, width, |grid, a, b| {
+        let (Some(a), Some(b)) = (a, b) else { return a.is_some() != b.is_some() };
+        if (a.0.leaf, a.0.face) == (b.0.leaf, b.0.face) {
+            return false;
+        }
+        let [(p, m), (q, n)] = [a, b].map(|(run, [x, y])| {
+            let along = (x - run.samples.start) as f32 / (run.samples.len() - 1).max(1) as f32;
+            let normal =
+                carry(&normal_maps[run.leaf as usize], run.normals[0].lerp(&run.normals[1], along));
+            (
+                grid.unproject(x.into(), y.into(), projector.depth(run.nearness_at(x))),
+                normal.cast::<f64>(),
+            )
+        });
+        // On one smooth surface, each point is close to the other's tangent plane.
+        let step =
+            m.dot(&(q - p)).abs().max(n.dot(&(q - p)).abs()) * projector.magnification_at(p.z);
+        let is_crease = m.dot(&n) < if a.0.leaf == b.0.leaf { CREASE } else { MEETING };
+        is_crease
+            || step > 0.7 + 0.1 * (m - n).norm() * (q - p).norm() * projector.magnification_at(p.z)
+    })
 }
 
 /// Draws a line `width` pixels wide wherever neighbouring samples `differ`.

@@ -12,13 +12,16 @@ use crate::error::Result;
 pub(crate) use pen::Pen;
 
 pub(super) fn is_wanted(options: &RenderOptions) -> bool {
-    options.wireframe || options.axes || options.lattice
+    options.outlines || options.wireframe || options.axes || options.lattice
 }
 
 pub(super) fn draw(stage: &Stage, image: &mut RgbaImage) -> Result<()> {
     let (options, pen) = (stage.options, &mut Pen(image));
     if options.wireframe {
         edges::draw_wireframe(stage, pen)?;
+    }
+    if options.outlines {
+        edges::draw_outlines(stage, pen)?;
     }
     if options.axes || options.lattice {
         let mut guides =

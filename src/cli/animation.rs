@@ -1,0 +1,165 @@
+//! `render --animate` and `--turntable`.
+
+use std::ops::Range;
+use std::path::Path;
+
+use clap::Args;
+use scanform::image::codecs::gif::{GifEncoder, Repeat};
+use scanform::image::{Delay, Frame, RgbaImage};
+use scanform::{Framing, RenderOptions, Scene};
+
+use super::render::{Arguments, has_extension, with_suffix, write};
+use super::{Failure, batch, sheet};
+
+/// The most frames that are loaded to frame an animation. They are spread evenly over it.
+const FRAMED: u32 = 60;
+
+#[derive(Args)]
+#[command(next_help_heading = "Animation")]
+pub struct AnimationFlags {
+    /// Draws N frames, with $t from 0 up to 1
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    animate: Option<u32>,
+    /// Draws N frames of one turn about Z
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    turntable: Option<u32>,
+    /// Draws only frames A up to but not including B, counted from 0
+    #[arg(long, value_name = "A..B", value_parser = frame_range)]
+    frames: Option<Range<u32>>,
+    /// Writes one animated PNG, as an output named .apng does. One named .gif is a GIF
+    #[arg(long)]
+    apng: bool,
+    /// Frames a second in an animated file
+    #[arg(long, default_value_t = 25, value_parser = clap::value_parser!(u16).range(1..=100))]
+    fps: u16,
+}
+
+fn frame_range(text: &str) -> Result<Range<u32>, &'static str> {
+    const FORM: &str = "expected A..B or A..=B, as in 0..25";
+    let number = |word: &str, default: u32| {
+        if word.is_empty() { Ok(default) } else { word.parse().map_err(|_| FORM) }
+    };
+    let (from, to) = text.split_once("..").ok_or(FORM)?;
+    let end = match to.strip_prefix('=') {
+        Some(last) => number(last, u32::MAX)?.saturating_add(1),
+        None => number(to, u32::MAX)?,
+    };
+    Ok(number(from, 0)?..end)
+}
+
+impl AnimationFlags {
+    /// How many frames there are in all, if this is an animation.
+    pub fn count(&self) -> Result<Option<u32>, Failure> {
+        let count = self.animate.or(self.turntable);
+        let problem = match (count, &self.frames) {
+            _ if self.turntable.is_some_and(|turntable| Some(turntable) != count) => {
+                "--animate and --turntable need the same number of frames"
+            }
+            (None, Some(_)) => "--frames needs --animate or --turntable",
+            (Some(count), Some(frames)) if frames.start >= frames.end.min(count) => {
+                "--frames names none of the frames"
+            }
+            _ => return Ok(count),
+        };
+        Err(Failure::Usage(problem.into()))
+    }
+
+    pub fn draw(
+        &self,
+        arguments: &Arguments,
+        count: u32,
+        model: &Path,
+        output: &Path,
+        options: &RenderOptions,
+    ) -> Result<(), Failure> {
+        let share = |frame: u32| f64::from(frame) / f64::from(count);
+        let loader = arguments.model.loader(model)?;
+        let load = |frame: u32, is_quiet: bool| {
+            let loader = if is_quiet { loader.clone().on_message(|_| {}) } else { loader.clone() };
+            arguments.load(
+                &if self.animate.is_some() {
+                    loader.define("$t", &share(frame).to_string())
+                } else {
+                    loader
+                },
+                model,
+            )
+        };
+        // A part of the frames is framed as the whole would be, so that the parts fit together.
+        let samples = if self.animate.is_some() { count.min(FRAMED) } else { 1 };
+        let scenes: Vec<Scene> = (0..samples)
+            .map(|i| load(i * count / samples, self.animate.is_some()))
+            .collect::<Result<_, _>>()?;
+        let options = arguments.picture.for_scene(options, &scenes[0]);
+        let framing = Framing::steady(&scenes, self.turntable.is_some(), &options)
+            .map_err(Failure::of(model))?;
+        let draw = |frame: u32, threads| -> Result<RgbaImage, Failure> {
+            let scene =
+                if self.animate.is_some() { load(frame, false)? } else { scenes[0].clone() };
+            if scene.solid().is_empty() {
+                return Ok(sheet::blank(options.size, options.background));
+            }
+            let mut options = options.clone();
+            let turn = if self.turntable.is_some() { -360.0 * share(frame) } else { 0.0 };
+            (options.camera, options.threads) =
+                (Some(framing.camera(&scene, turn, &options)?), threads);
+            (options.view_all, options.auto_center) = (false, false);
+            Ok(arguments.picture_of(&scene, &options, model)?.into_image())
+        };
+        let frames: Vec<u32> = (0..count)
+            .filter(|frame| self.frames.as_ref().is_none_or(|range| range.contains(frame)))
+            .collect();
+        let is_gif = has_extension(output, "gif");
+        if !(is_gif
+            || self.apng
+            || has_extension(output, "apng")
+            || output == Path::new(super::model::STANDARD_STREAM))
+        {
+            let save = |&frame: &u32, threads| {
+                write(
+                    &with_suffix(output, &format!("{frame:05}")),
+                    &arguments.encode(&draw(frame, threads)?)?,
+                )
+            };
+            return batch::run(&frames, options.threads, save).into_iter().collect();
+        }
+        if frames.len() as u64 * options.size.map(u64::from).iter().product::<u64>() > 1 << 29 {
+            return Err(Failure::Usage(
+                "that is too many pixels for one animated file: write numbered PNGs".into(),
+            ));
+        }
+        let images = batch::run(&frames, options.threads, |&frame, threads| draw(frame, threads))
+            .into_iter()
+            .collect::<Result<_, _>>()?;
+        let encoded = if is_gif { self.gif(images) } else { self.animated_png(images) };
+        write(
+            output,
+            &encoded.map_err(|error| {
+                Failure::Input(format!("cannot encode {}: {error}", output.display()))
+            })?,
+        )
+    }
+
+    fn gif(&self, images: Vec<RgbaImage>) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
+        let mut bytes = Vec::new();
+        let mut encoder = GifEncoder::new_with_speed(&mut bytes, 10);
+        encoder.set_repeat(Repeat::Infinite)?;
+        encoder.encode_frames(images.into_iter().map(|image| {
+            Frame::from_parts(image, 0, 0, Delay::from_numer_denom_ms(1000, self.fps.into()))
+        }))?;
+        drop(encoder);
+        Ok(bytes)
+    }
+
+    fn animated_png(&self, images: Vec<RgbaImage>) -> Result<Vec<u8>, Box<dyn std::error::Error>> {
+        let mut bytes = Vec::new();
+        let mut encoder = png::Encoder::new(&mut bytes, images[0].width(), images[0].height());
+        encoder.set_color(png::ColorType::Rgba);
+        encoder.set_animated(images.len() as u32, 0)?;
+        encoder.set_frame_delay(1, self.fps)?;
+        let mut writer = encoder.write_header()?;
+        images.iter().try_for_each(|image| writer.write_image_data(image))?;
+        writer.finish()?;
+        Ok(bytes)
+    }
+}

@@ -1,0 +1,193 @@
+//! `scanform test`.
+
+mod report;
+mod suite;
+
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use clap::Args;
+use scanform::image::{self, RgbaImage};
+use scanform::{Comparison, Compression, RenderOptions, Tolerance};
+
+use super::model::ModelFlags;
+use super::picture::PictureFlags;
+use super::render::write;
+use super::{Failure, batch, print, sheet};
+use suite::{Case, Suite};
+
+/// For a model that states no size. Small pictures are quick to draw, and to commit.
+const SIZE: [u32; 2] = [512, 384];
+
+/// Compares pictures of models with their goldens
+#[derive(Args)]
+#[command(after_help = "Examples:
+  scanform test --update
+  scanform test examples --golden tests/pictures --junit results.xml")]
+pub struct Arguments {
+    /// Models, or folders of them
+    #[arg(value_name = "PATH", default_value = suite::SCENES)]
+    paths: Vec<PathBuf>,
+    /// The folder that mirrors them with PNGs
+    #[arg(long, value_name = "DIR", default_value = "golden")]
+    golden: PathBuf,
+    /// Writes the goldens that are missing or have changed
+    #[arg(long)]
+    update: bool,
+    /// A pixel differs if a channel is off by more than this, of 255
+    #[arg(long, value_name = "LEVELS", default_value_t = 0)]
+    tolerance: u8,
+    /// How many pixels may differ
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    max_pixels: u64,
+    /// Where failures are shown, as pictures and as index.html
+    #[arg(long, value_name = "DIR", default_value = "golden-report")]
+    report: PathBuf,
+    /// Writes the results as JUnit XML
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+    #[command(flatten)]
+    model: ModelFlags,
+    #[command(flatten)]
+    picture: PictureFlags,
+}
+
+enum Verdict {
+    Passed,
+    Library,
+    /// With why.
+    Updated(String),
+    /// With a PNG that shows it, if there is one.
+    Failed(String, Option<Vec<u8>>),
+}
+
+struct Outcome<'a> {
+    case: &'a Case,
+    verdict: Verdict,
+    time: Duration,
+}
+
+pub fn run(arguments: &Arguments) -> Result<(), Failure> {
+    let mut options = arguments.picture.options()?;
+    options.size = SIZE;
+    let suite = Suite::find(&arguments.paths, &arguments.golden)?;
+    let outcomes =
+        batch::run(&suite.cases.iter().collect::<Vec<_>>(), options.threads, |&case, threads| {
+            let (start, mut options) = (Instant::now(), options.clone());
+            options.threads = threads;
+            let verdict = arguments
+                .judge(case, &options)
+                .unwrap_or_else(|failure| Verdict::Failed(failure.message().into(), None));
+            Outcome { case, verdict, time: start.elapsed() }
+        });
+    let count = |kind: fn(&Verdict) -> bool| {
+        outcomes.iter().filter(|outcome| kind(&outcome.verdict)).count()
+    };
+    let [passed, failed] =
+        [count(|v| matches!(v, Verdict::Passed)), count(|v| matches!(v, Verdict::Failed(..)))];
+    let [updated, libraries] =
+        [count(|v| matches!(v, Verdict::Updated(_))), count(|v| matches!(v, Verdict::Library))];
+    if let Some(path) = &arguments.junit {
+        save(path, report::junit(&outcomes).as_bytes())?;
+    }
+    if libraries == outcomes.len() {
+        return Err(Failure::Input(
+            "there is nothing to test: no model was found, other than libraries".into(),
+        ));
+    }
+    for Outcome { case, verdict, .. } in &outcomes {
+        match verdict {
+            Verdict::Updated(why) => {
+                print(format_args!("updated {}: {why}", case.golden.display()))?
+            }
+            Verdict::Failed(why, _) => {
+                print(format_args!("FAILED {}: {why}", case.model.display()))?
+            }
+            _ => {}
+        }
+    }
+    for golden in suite.stale(|case| {
+        outcomes.iter().any(|o| std::ptr::eq(o.case, case) && matches!(o.verdict, Verdict::Library))
+    }) {
+        print(format_args!("stale {}: no model draws it", golden.display()))?;
+    }
+    arguments.write_report(&outcomes, failed)?;
+    let updates = if arguments.update { format!(", {updated} updated") } else { String::new() };
+    print(format_args!("{passed} passed, {failed} failed, {libraries} skipped{updates}"))?;
+    if failed == 0 { Ok(()) } else { Err(Failure::Reported) }
+}
+
+impl Arguments {
+    fn judge(&self, case: &Case, options: &RenderOptions) -> Result<Verdict, Failure> {
+        let scene_error =
+            |failure: Failure| Failure::Input(format!("scene error: {}", failure.message()));
+        let Some(actual) = self.draw(&case.model, options).map_err(scene_error)? else {
+            return Ok(Verdict::Library);
+        };
+        let mut tolerance = Tolerance::default();
+        (tolerance.levels, tolerance.pixels) = (self.tolerance, self.max_pixels);
+        let (why, evidence) = match image::open(&case.golden).map(image::DynamicImage::into_rgba8) {
+            Ok(expected) => match scanform::compare(&expected, &actual, tolerance) {
+                Comparison::Same => return Ok(Verdict::Passed),
+                difference => {
+                    (difference.to_string(), scanform::side_by_side(&expected, &actual, tolerance))
+                }
+            },
+            Err(_) if !case.golden.exists() && self.update => ("it is new".into(), actual.clone()),
+            Err(_) if !case.golden.exists() => (
+                format!("missing golden {}: --update writes it", case.golden.display()),
+                actual.clone(),
+            ),
+            Err(error) => {
+                (format!("unreadable golden {}: {error}", case.golden.display()), actual.clone())
+            }
+        };
+        if !self.update {
+            return Ok(Verdict::Failed(
+                why,
+                Some(scanform::encode_png(&evidence, Compression::Best)?),
+            ));
+        }
+        save(&case.golden, &scanform::encode_png(&actual, Compression::Best)?)?;
+        Ok(Verdict::Updated(why))
+    }
+
+    /// A library has no picture. Several views make one sheet.
+    fn draw(&self, model: &Path, options: &RenderOptions) -> Result<Option<RgbaImage>, Failure> {
+        let scene = self.model.loader(model)?.load(model)?;
+        if scene.is_library() {
+            return Ok(None);
+        }
+        let mut options = self.picture.for_scene(options, &scene);
+        let views = if self.picture.views.is_empty() { scene.views() } else { &self.picture.views };
+        let mut images = Vec::new();
+        for view in views.iter().copied().map(Some).chain(views.is_empty().then_some(None)) {
+            options.view = view;
+            let picture = scanform::render(&scene, &options)?;
+            self.model.heed(picture.report().warnings())?;
+            images.push(picture.into_image());
+        }
+        Ok(Some(sheet::arranged(images, options.background)))
+    }
+
+    /// With no failures, an earlier report is rewritten so that it cannot mislead.
+    fn write_report(&self, outcomes: &[Outcome], failed: usize) -> Result<(), Failure> {
+        let page = self.report.join("index.html");
+        for Outcome { case, verdict, .. } in outcomes {
+            if let Verdict::Failed(_, Some(png)) = verdict {
+                save(&self.report.join(case.name.with_extension("diff.png")), png)?;
+            }
+        }
+        if failed > 0 || page.exists() {
+            save(&page, report::html(outcomes).as_bytes())?;
+        }
+        if failed > 0 { print(format_args!("report: {}", page.display())) } else { Ok(()) }
+    }
+}
+
+fn save(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    std::fs::create_dir_all(folder)
+        .map_err(|error| Failure::Input(format!("cannot make {}: {error}", folder.display())))?;
+    write(path, bytes)
+}

@@ -1,0 +1,128 @@
+use std::process::Command;
+
+use crate::support::Sandbox;
+
+/// `cargo run --release -- test --update` rewrites the goldens. Look at each before committing it.
+#[test]
+fn the_projects_scenes_match_their_goldens() {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_scanform"));
+    command.args([
+        "test",
+        "--strict",
+        "--report",
+        concat!(env!("CARGO_TARGET_TMPDIR"), "/golden-report"),
+    ]);
+    let output = command.current_dir(env!("CARGO_MANIFEST_DIR")).output().unwrap();
+    let said = String::from_utf8_lossy(&output.stdout);
+    assert!(output.status.success() && !said.contains("stale"), "{said}");
+}
+
+const PLATE: &str = "difference() { cube([100, 100, 2]); translate([50, 50, 0]) cylinder(h = 2, r = 0.4, $fn = 12); }";
+
+fn library() -> Sandbox {
+    let sandbox = Sandbox::with(&[
+        ("scenes/plate.scad", PLATE),
+        (
+            "scenes/deep/views.scene",
+            r#"$image_size = [40, 30]; $views = ["front", "top"]; wedge(3);"#,
+        ),
+        ("scenes/parts.scad", "$library = true; module part() cube(1);"),
+    ]);
+    assert!(
+        sandbox
+            .succeed("test --update")
+            .output
+            .contains("0 passed, 0 failed, 1 skipped, 2 updated")
+    );
+    sandbox
+}
+
+#[track_caller]
+fn assert_fails(sandbox: &Sandbox, flags: &str, message: &str) {
+    let outcome = sandbox.run(&format!("test {flags}"));
+    assert!(
+        outcome.status == 1 && (outcome.output.clone() + &outcome.errors).contains(message),
+        "{}{}",
+        outcome.output,
+        outcome.errors
+    );
+}
+
+#[test]
+fn goldens_mirror_the_models_at_the_sizes_that_they_state() {
+    let sandbox = library();
+    assert_eq!(
+        [
+            sandbox.image("golden/plate.png").dimensions(),
+            sandbox.image("golden/deep/views.png").dimensions()
+        ],
+        [(512, 384), (80, 30)]
+    );
+    assert_eq!(sandbox.succeed("test").output, "2 passed, 0 failed, 1 skipped\n");
+    assert_eq!(
+        sandbox.succeed("test scenes/deep ./scenes/plate.scad").output,
+        "2 passed, 0 failed, 0 skipped\n"
+    );
+    assert!(!sandbox.path("golden-report").exists());
+}
+
+#[test]
+fn a_missing_pinhole_fails_unless_a_tolerance_allows_it() {
+    let sandbox = library();
+    sandbox.write("scenes/plate.scad", PLATE.replace("r = 0.4", "r = 0.001"));
+    assert_fails(&sandbox, "", "pixels differ");
+    let evidence = sandbox.image("golden-report/plate.diff.png");
+    assert_eq!(evidence.dimensions(), (3 * 512, 384));
+    assert!(
+        (1..30).contains(&evidence.pixels().filter(|pixel| pixel.0 == [230, 0, 30, 255]).count())
+    );
+    sandbox.succeed("test --max-pixels 30");
+    sandbox.succeed("test --tolerance 200");
+
+    let untouched =
+        || sandbox.path("golden/deep/views.png").metadata().unwrap().modified().unwrap();
+    let before = untouched();
+    let said = sandbox.succeed("test --update").output;
+    assert!(
+        said.contains("plate.png") && !said.contains("views") && untouched() == before,
+        "{said}"
+    );
+}
+
+#[test]
+fn each_kind_of_failure_has_its_own_message() {
+    let sandbox = library();
+    assert_fails(&sandbox, "--size 64x48", "size mismatch");
+    assert_fails(&sandbox, "--golden elsewhere", "missing golden");
+    assert_fails(&sandbox, "scenes/parts.scad", "nothing to test");
+    assert_fails(&sandbox, "nowhere", "nothing to test");
+    sandbox.write("golden/gone.png", sandbox.read("golden/plate.png"));
+    assert!(sandbox.succeed("test").output.contains("gone.png: no model draws it"));
+    let golden = sandbox.read("golden/plate.png");
+    sandbox.write("scenes/plate.scad", "cube(");
+    assert_fails(&sandbox, "--update", "scene error");
+    assert_eq!(sandbox.read("golden/plate.png"), golden);
+}
+
+#[test]
+fn names_and_messages_stay_text_in_the_reports() {
+    let sandbox = Sandbox::with(&[
+        ("scenes/a&b'c.scad", r#"assert(false, "<script>alert(1)</script>\x01]]>");"#),
+        ("scenes/new.scad", "cube(1);"),
+    ]);
+    assert_fails(&sandbox, "--junit out/junit.xml", "0 passed, 2 failed");
+    let [page, xml] = ["golden-report/index.html", "out/junit.xml"]
+        .map(|name| String::from_utf8(sandbox.read(name)).unwrap());
+    for text in [&page, &xml] {
+        assert!(
+            text.contains("a&#38;b&#39;c.scad")
+                && text.contains("&#60;script&#62;")
+                && !text.contains("<script")
+                && !text.contains('\u{1}')
+        );
+    }
+    assert!(
+        page.contains("src=\"data:image/png;base64,iVBOR")
+            && xml.contains("tests=\"2\" failures=\"2\"")
+    );
+}
