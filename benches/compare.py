@@ -177,8 +177,15 @@ def scaling() -> None:
         )
 
 
+def interpreter() -> None:
+    model = ROOT / "benches/models/interpreter.scad"
+    ours, openscad = medians(render(model, "--samples 1"), process("openscad", model, "-o", Path("tree.csg").resolve()))
+    header("Model", "scanform, to a PNG", "`openscad -o x.csg`", "Lead")
+    row("interpreter", ours, openscad, f"{openscad / ours:.1f}×")
+
+
 def main() -> None:
-    tables = {table.__name__: table for table in (peers, deformed, own, scaling)}
+    tables = {table.__name__: table for table in (peers, deformed, own, scaling, interpreter)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", help=f"any of {', '.join(tables)}; all by default")
     chosen = parser.parse_args().tables or tables

@@ -6,12 +6,19 @@ use rustc_hash::FxHashMap;
 
 use super::{Bounds, Mesh, Normal, Vec2, Vec3, narrow, sides, triangulate, unit};
 
+/// A mesh whose holes come to more than this share of its area is a surface, and not a solid.
+const MOST_FILLING: f64 = 0.25;
+/// Such a surface is given this share of its size as a thickness.
+const SHEET_THICKNESS: f64 = 1e-4;
+
 /// What had to be put right.
 #[derive(Debug, Default)]
 pub(crate) struct Repairs {
     pub reversed_faces: usize,
     /// A point on the rim of each hole that was filled.
     pub holes: Vec<Vec3>,
+    /// Whether it was so open that it was made a thin shell instead.
+    pub is_sheet: bool,
 }
 
 impl Mesh {
@@ -23,7 +30,12 @@ impl Mesh {
         if mesh.opposites().is_none() {
             mesh = Self::welded(&clustered(points, tolerance), faces);
             repairs.reversed_faces = mesh.orient();
+            let open = mesh.clone();
             repairs.holes = mesh.fill_holes(tolerance);
+            repairs.is_sheet = mesh.area() > (1.0 + MOST_FILLING) * open.area();
+            if repairs.is_sheet {
+                mesh = open.thickened();
+            }
         }
         if mesh.volume() < 0.0 {
             mesh.reverse();
@@ -141,6 +153,33 @@ impl Mesh {
         holes
     }
 
+    pub fn area(&self) -> f64 {
+        self.faces().map(|face| self.area_vector(face).norm()).sum::<f64>() / 2.0
+    }
+
+    /// A thin solid behind an open surface.
+    fn thickened(&self) -> Self {
+        let (count, thickness) =
+            (self.vertices.len() as u32, SHEET_THICKNESS * self.bounds().size().norm());
+        let mut normals = vec![Vec3::zeros(); self.vertices.len()];
+        for face in self.faces() {
+            let normal = unit(self.area_vector(face.clone()));
+            self.corners[face].iter().for_each(|&vertex| normals[vertex as usize] += normal);
+        }
+        let mut shell = self.clone();
+        shell.vertices.extend(
+            self.vertices.iter().zip(normals).map(|(p, normal)| p - unit(normal) * thickness),
+        );
+        self.triangles()
+            .for_each(|[a, b, c]| shell.push_face([c, b, a].map(|vertex| vertex + count)));
+        for rim in loops(self.faces().flat_map(|face| sides(&self.corners[face]))) {
+            sides(&rim)
+                .flat_map(|(a, b)| [[b, a, a + count], [b, a + count, b + count]])
+                .for_each(|face| shell.push_face(face));
+        }
+        shell
+    }
+
     /// Gives each corner the mean normal of the faces there that are within `crease` radians of its
     /// own. Weighted by area, a large flat face stays flat beside the small ones that round it off.
     pub fn smooth(&mut self, crease: f64) {
@@ -241,6 +280,14 @@ mod tests {
     fn an_inside_out_mesh_is_turned_and_a_cavity_is_kept() {
         assert_eq!(volume_after(soup(&[(0.0, 3.0, true)])), (27.0, 0, 0));
         assert_eq!(volume_after(soup(&[(0.0, 3.0, false), (1.0, 1.0, true)])), (26.0, 0, 0));
+    }
+
+    #[test]
+    fn a_lone_sheet_becomes_a_thin_shell() {
+        let (points, faces) = soup(&[(0.0, 30.0, false)]);
+        let (mesh, repairs) = Mesh::repaired(&points[..4], &faces[..1], 1e-6);
+        assert!(repairs.is_sheet && mesh.opposites().is_some());
+        assert!((mesh.volume() - 900.0 * SHEET_THICKNESS * 1800.0_f64.sqrt()).abs() < 1e-9);
     }
 
     #[test]

@@ -77,9 +77,12 @@ impl Solid {
         }
         if let Some(p) = repairs.holes.first() {
             let (count, near) = (repairs.holes.len(), [p.x, p.y, p.z].map(|x| x as f32));
-            warnings.push(Warning::new(format!(
-                "the mesh is open at {near:?}: its holes, {count} in all, have been filled"
-            )));
+            let remedy = if repairs.is_sheet {
+                "it is drawn as a thin shell".into()
+            } else {
+                format!("its holes, {count} in all, have been filled")
+            };
+            warnings.push(Warning::new(format!("the mesh is open at {near:?}: {remedy}")));
         }
         Ok((Self::bounded_by(mesh, uncertainty), warnings))
     }

@@ -95,17 +95,18 @@ fn span_of(items: &[u32], boxes: &[Bounds]) -> Bounds {
 fn partition(items: &mut [u32], boxes: &[Bounds]) -> usize {
     let center = |item: u32| boxes[item as usize].center();
     let axis = Bounds::around(items.iter().map(|&item| center(item))).size().imax();
-    items.sort_unstable_by(|&a, &b| center(a)[axis].total_cmp(&center(b)[axis]));
+    let key = |item: u32| boxes[item as usize].min[axis] + boxes[item as usize].max[axis];
+    items.sort_unstable_by(|&a, &b| key(a).total_cmp(&key(b)));
     let step = items.len().div_ceil(BINS);
     let bins: SmallVec<[Bounds; BINS]> =
         items.chunks(step).map(|bin| span_of(bin, boxes)).collect();
-    let area = |bins: &[Bounds]| {
-        let size = bins.iter().fold(Bounds::EMPTY, |bounds, bin| bounds.span(bin)).size();
-        size.x * size.y + size.y * size.z + size.z * size.x
-    };
-    let cost = |split: usize| {
-        area(&bins[..split]) * (split * step) as f64
-            + area(&bins[split..]) * (items.len() - split * step) as f64
-    };
-    (1..bins.len()).min_by(|&a, &b| cost(a).total_cmp(&cost(b))).unwrap_or(1) * step
+    let mut costs = [0.0; BINS];
+    let (mut below, mut above) = (Bounds::EMPTY, Bounds::EMPTY);
+    let area = |bounds: &Bounds| bounds.size().dot(&bounds.size().yzx());
+    for (low, high) in (1..bins.len()).zip((1..bins.len()).rev()) {
+        (below, above) = (below.span(&bins[low - 1]), above.span(&bins[high]));
+        costs[low] += area(&below) * (low * step) as f64;
+        costs[high] += area(&above) * (items.len() - high * step) as f64;
+    }
+    (1..bins.len()).min_by(|&a, &b| costs[a].total_cmp(&costs[b])).unwrap_or(1) * step
 }

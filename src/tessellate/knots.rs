@@ -22,6 +22,13 @@ pub(super) fn place(
     magnification: f64,
     criteria: &Criteria,
 ) -> [Vec<f64>; 3] {
+    // An angle alone leaves a warped cell unchecked, so it stands for its sag on a circle this big.
+    let radius = magnification * (deformation.frame.linear * range.size()).norm() / 2.0;
+    let by_angle = radius * criteria.max_angle * criteria.max_angle / 8.0;
+    let criteria = &Criteria {
+        max_sag: if criteria.max_sag.is_finite() { criteria.max_sag } else { by_angle },
+        ..*criteria
+    };
     let mut axes = [0, 1, 2].map(|axis| Axis::new(deformation, range, axis));
     let warps = probe(&mut axes, deformation, magnification, criteria);
     let uniform = f64::from(1 << criteria.min_subdivisions.div_ceil(2).min(12));
