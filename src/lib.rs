@@ -18,6 +18,7 @@
 
 mod boundary;
 mod cancel;
+mod classify;
 mod csg;
 mod deform;
 mod error;
@@ -25,6 +26,7 @@ mod formats;
 mod geometry;
 mod golden;
 mod lang;
+mod measure;
 mod model;
 #[cfg(feature = "window")]
 mod preview;
@@ -39,11 +41,14 @@ mod vector;
 /// The version of the `image` crate whose types [`Picture`] uses.
 pub use image;
 
+pub use boundary::{Boundary, Section, boundary, intersection_curves, section};
+pub use classify::{End, Interval, Membership, SurfaceKind, classify_line, classify_point};
 pub use deform::Lattice;
 pub use error::{Error, Location, Result, Warning};
 pub use formats::{Compression, encode_png, write_file};
 pub use golden::{Comparison, Tolerance, compare, side_by_side};
 pub use lang::{Loader, Message};
+pub use measure::{Estimate, FaceArea, Measurements, measure};
 pub use model::{Camera, Color, Projection, Scene, Shading, Solid, View};
 #[cfg(feature = "window")]
 pub use preview::{PreviewEvent, preview};

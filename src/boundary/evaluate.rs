@@ -6,10 +6,10 @@ use rayon::prelude::*;
 
 use super::region_of;
 use crate::cancel::Cancel;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Warning};
 use crate::geometry::{Bounds, Fill, Mesh, Region, Vec3, loops, sides};
 use crate::model::{Assembly, Expression, Kind, Operator, Projector, Solid};
-use crate::tessellate::{Criteria, Instance, tessellate};
+use crate::tessellate::{Criteria, Instance, Tessellation, tessellate};
 
 /// How closely curves are followed, as a share of the size of the part that they belong to.
 pub(super) const FINE: f64 = 3e-4;
@@ -39,16 +39,56 @@ pub(super) fn meshes_of_parts(solid: &Solid, fineness: f64) -> Result<Vec<Mesh>>
 
 /// The boundary of a bounded solid, within `tolerance` of its true surfaces.
 pub(crate) fn mesh_of(solid: &Solid, tolerance: f64) -> Result<Mesh> {
-    let assembly = Assembly::new(solid)?;
-    if assembly.leaves.is_empty() {
-        return Ok(Mesh::default());
-    }
-    let criteria = Criteria::new(None, None, 0);
-    let projector = Projector::all_seeing(criteria.max_sag / tolerance);
-    let instances = tessellate(&assembly, &projector, &criteria, &Cancel::default())?.instances;
+    let (assembly, instances) = polygonize(solid, tolerance * 1.5)?;
     match assembly.root {
         Expression::Leaf(leaf) => Ok(placed(&instances[leaf as usize])),
-        ref root => guarded(|| combine(root, &instances).map(|result| from_manifold(&result))),
+        ref root => guarded(|| {
+            combine(root, &|leaf| to_manifold(&placed(&instances[leaf])))
+                .map(|result| from_manifold(&result))
+        }),
+    }
+}
+
+/// The leaves of a bounded solid, within `tolerance` of their true surfaces.
+pub(super) fn polygonize(solid: &Solid, tolerance: f64) -> Result<(Assembly, Vec<Instance>)> {
+    let assembly = Assembly::new(solid)?;
+    let instances = tessellation(&assembly, tolerance)?.instances;
+    Ok((assembly, instances))
+}
+
+fn tessellation(assembly: &Assembly, tolerance: f64) -> Result<Tessellation> {
+    // The criteria bound the sag of a side. The middle of a triangle sags more, and a grid's
+    // errors along its three axes add to that.
+    let (criteria, margin) =
+        (Criteria::new(None, None, 0), if assembly.spaces.is_empty() { 1.5 } else { 3.0 });
+    tessellate(
+        assembly,
+        &Projector::all_seeing(criteria.max_sag * margin / tolerance),
+        &criteria,
+        &Cancel::default(),
+    )
+}
+
+/// The solid, bounded, and the tolerance that was `asked` for or else a `share` of its size.
+pub(super) fn tolerance_for(solid: &Solid, asked: Option<f64>, share: f64) -> Result<(Solid, f64)> {
+    if asked.is_some_and(|tolerance| !tolerance.is_normal() || tolerance < 0.0) {
+        return Err(Error::new("the tolerance must be above zero"));
+    }
+    let solid = solid.bounded()?;
+    let bounds = Some(solid.rough_box()).filter(Bounds::has_volume).unwrap_or(Bounds::UNIT);
+    Ok((solid, asked.unwrap_or(share * bounds.size().amax())))
+}
+
+impl Solid {
+    /// A warning for each deformation that folds or tears the solid. Drawing it reports these too.
+    pub fn flaws(&self) -> Result<Vec<Warning>> {
+        let (solid, tolerance) = tolerance_for(self, None, 5e-3)?;
+        let assembly = Assembly::new(&solid)?;
+        let is_suspect = assembly
+            .spaces
+            .iter()
+            .any(|space| space.deformation.may_fold || space.deformation.may_tear());
+        Ok(if is_suspect { tessellation(&assembly, tolerance)?.warnings } else { Vec::new() })
     }
 }
 
@@ -58,21 +98,22 @@ pub(super) fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
         .unwrap_or_else(|_| Err(Error::new("the mesh library failed on this solid")))
 }
 
-fn placed(instance: &Instance) -> Mesh {
+pub(super) fn placed(instance: &Instance) -> Mesh {
     let mut mesh = instance.shell.mesh.clone();
     mesh.normals.clear();
     mesh.mapped(&instance.placement)
 }
 
-fn combine(expression: &Expression, instances: &[Instance]) -> Result<Manifold> {
+pub(super) fn combine(
+    expression: &Expression,
+    leaf: &(dyn Fn(usize) -> Result<Manifold> + Sync),
+) -> Result<Manifold> {
     let (operator, operands) = match expression {
-        Expression::Leaf(leaf) => return to_manifold(&placed(&instances[*leaf as usize])),
+        Expression::Leaf(index) => return leaf(*index as usize),
         Expression::Boolean(operator, operands) => (operator, operands),
     };
-    let mut operands = operands
-        .par_iter()
-        .map(|operand| combine(operand, instances))
-        .collect::<Result<Vec<_>>>()?;
+    let mut operands =
+        operands.par_iter().map(|operand| combine(operand, leaf)).collect::<Result<Vec<_>>>()?;
     Ok(match operator {
         Operator::Union => unite(&mut operands),
         Operator::Intersection => {
@@ -105,7 +146,7 @@ fn unite(operands: &mut [Manifold]) -> Manifold {
     low.boolean(&high, OpType::Add)
 }
 
-fn to_manifold(mesh: &Mesh) -> Result<Manifold> {
+pub(super) fn to_manifold(mesh: &Mesh) -> Result<Manifold> {
     if mesh.face_count() == 0 {
         return Ok(Manifold::empty());
     }
@@ -157,22 +198,21 @@ pub(crate) fn projection(solid: &Solid, cut: bool) -> Result<Region> {
         if !cut {
             return vec![covered_by(&mesh, |face| mesh.area_vector(face).z > 0.0)];
         }
-        let snap = 1e-12 * mesh.bounds().magnitude();
-        // From both sides, so that a face which lies in the plane counts.
-        let sides = [1.0, -1.0].map(|side| mesh.clone().clipped(Vec3::z() * side, 0.0, snap));
-        sides
-            .iter()
-            .map(|half| {
-                covered_by(half, |mut face| {
-                    face.all(|corner| half.position(corner).z.abs() <= 2.0 * snap)
-                })
-            })
-            .collect()
+        section_of(&mesh, mesh.bounds().magnitude()).into()
     };
     let region = Region::union(
         meshes_of_parts(solid, FINE)?.into_par_iter().flat_map_iter(regions).collect::<Vec<_>>(),
     );
     Ok(Region { is_curved: solid.has_curves(), ..region })
+}
+
+/// The section just under z = 0 and just over it. A face that lies in the plane is in one of them.
+pub(super) fn section_of(mesh: &Mesh, magnitude: f64) -> [Region; 2] {
+    let snap = 1e-12 * magnitude;
+    [1.0, -1.0].map(|side| {
+        let half = mesh.clone().clipped(Vec3::z() * side, 0.0, snap);
+        covered_by(&half, |mut face| face.all(|corner| half.position(corner).z.abs() <= 2.0 * snap))
+    })
 }
 
 /// What some faces cover, seen along Z. Only the outline of the set is needed.

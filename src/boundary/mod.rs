@@ -4,8 +4,10 @@
 mod cache;
 mod convex;
 mod evaluate;
+mod export;
 mod extrude;
 mod planar;
+mod section;
 mod sweep;
 #[cfg(test)]
 mod tests;
@@ -13,8 +15,10 @@ mod tests;
 pub(crate) use cache::Cache;
 pub(crate) use convex::{hull, minkowski};
 pub(crate) use evaluate::{exact_box, projection};
+pub use export::{Boundary, boundary, intersection_curves};
 pub(crate) use extrude::{Extrusion, extrude, revolve};
 pub(crate) use planar::{Join, circle, offset, region_of};
+pub use section::{Section, section};
 pub(crate) use sweep::{extrude_exactly, revolve_exactly, slab};
 
 /// Faces that meet at less than this, in radians, are one curved surface where any are.

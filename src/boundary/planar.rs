@@ -24,20 +24,19 @@ pub(crate) fn region_of(solid: &Solid) -> Region {
             Flat::Disc => Region { is_curved: true, ..circle(1.0, CIRCLE_SIDES) },
         },
         Some(Kind::Boolean(operator, operands)) => {
-            let mut regions = operands.iter().map(region_of);
-            match operator {
-                Operator::Union => Region::union(regions),
-                Operator::Difference => {
-                    regions.next().unwrap_or_default().minus(&Region::union(regions))
-                }
-                Operator::Intersection => {
-                    regions.reduce(|a, b| a.intersection(&b)).unwrap_or_default()
-                }
-            }
+            boolean(*operator, operands.iter().map(region_of))
         }
         Some(Kind::Transform(map, child)) => region_of(child).mapped(map),
         Some(Kind::Color(_, child)) => region_of(child),
         _ => Region::default(),
+    }
+}
+
+pub(super) fn boolean(operator: Operator, mut regions: impl Iterator<Item = Region>) -> Region {
+    match operator {
+        Operator::Union => Region::union(regions),
+        Operator::Difference => regions.next().unwrap_or_default().minus(&Region::union(regions)),
+        Operator::Intersection => regions.reduce(|a, b| a.intersection(&b)).unwrap_or_default(),
     }
 }
 

@@ -2,10 +2,14 @@
 
 mod animation;
 mod batch;
+mod classify;
+mod export;
+mod measure;
 mod model;
 mod picture;
 mod preview;
 mod render;
+mod section;
 mod sheet;
 mod test;
 
@@ -32,6 +36,10 @@ enum Command {
     Render(render::Arguments),
     Preview(preview::Arguments),
     Test(test::Arguments),
+    Measure(measure::Arguments),
+    Classify(classify::Arguments),
+    Section(section::Arguments),
+    Export(export::Arguments),
 }
 
 /// Why a command did not succeed.
@@ -78,6 +86,10 @@ pub fn run() -> ExitCode {
         Command::Render(arguments) => render::run(&arguments),
         Command::Preview(arguments) => preview::run(&arguments),
         Command::Test(arguments) => test::run(&arguments),
+        Command::Measure(arguments) => measure::run(&arguments),
+        Command::Classify(arguments) => classify::run(&arguments),
+        Command::Section(arguments) => section::run(&arguments),
+        Command::Export(arguments) => export::run(&arguments),
     };
     match outcome.inspect_err(Failure::report) {
         Ok(()) => ExitCode::SUCCESS,
@@ -105,6 +117,13 @@ fn numbers<const N: usize>(text: &str) -> Result<[f64; N], String> {
         .collect();
     all.and_then(|all| all.try_into().ok())
         .ok_or(format!("expected {N} numbers with commas between them"))
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|x: &f64| x.is_finite() && *x > 0.0)
+        .ok_or("expected a number above zero")
 }
 
 /// Prints a line to standard error. Unlike `eprintln!`, it does not panic if that is closed.

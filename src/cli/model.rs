@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use clap::Args;
-use scanform::{Loader, Message, Scene, Warning};
+use scanform::{Loader, Message, Scene, Solid, Warning};
 use serde_json::Value;
 
 use super::{Failure, say, warn};
@@ -56,6 +56,24 @@ impl ModelFlags {
                 Ok(())
             }
         }
+    }
+}
+
+/// The model of a command that works on the solid itself, and so has `$preview` false.
+#[derive(Args)]
+pub struct SolidFlags {
+    /// A scene file, a mesh, or - for standard input
+    #[arg(value_name = "MODEL")]
+    path: PathBuf,
+    #[command(flatten)]
+    flags: ModelFlags,
+}
+
+impl SolidFlags {
+    pub fn with<T>(&self, work: impl FnOnce(&Solid) -> scanform::Result<T>) -> Result<T, Failure> {
+        let scene = load(&self.flags.loader(&self.path)?.preview(false), &self.path)?;
+        self.flags.heed(&scene.solid().flaws().map_err(Failure::of(&self.path))?)?;
+        work(scene.solid()).map_err(Failure::of(&self.path))
     }
 }
 

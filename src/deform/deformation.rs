@@ -77,6 +77,11 @@ impl Deformation {
         if let Map::FreeForm(lattice) = &self.map { Some(lattice) } else { None }
     }
 
+    /// Whether it is a bend whose ends meet.
+    pub fn is_ring(&self) -> bool {
+        matches!(self.map, Map::Named(Named::Bend { radius }) if self.domain.size().x > radius.abs() * (std::f64::consts::TAU - 1e-8))
+    }
+
     /// Whether the two move space alike, whatever they are applied to.
     pub fn is_same_map(&self, other: &Self) -> bool {
         self.map == other.map

@@ -16,6 +16,7 @@ pub(crate) use dxf::{Dxf, DxfView};
 pub(crate) use encoding::{decode, normalise};
 pub(crate) use height_map::HeightMap;
 pub(crate) use input::{Input, has_extension};
+pub(crate) use mesh::write::encode_mesh;
 pub(crate) use mesh::{MeshFormat, Soup, is_mesh, read_mesh};
 pub(crate) use output::write_with;
 pub(crate) use picture::{stream_png, write_pfm};

@@ -64,6 +64,15 @@ impl Mesh {
         self.face_ends.push(self.corners.len() as u32);
     }
 
+    /// Adds the faces of a mesh that has no normals.
+    pub fn append(&mut self, other: &Self) {
+        let first = self.vertices.len() as u32;
+        self.vertices.extend(&other.vertices);
+        other.faces().for_each(|face| {
+            self.push_face(other.corners[face].iter().map(|vertex| first + vertex))
+        });
+    }
+
     pub fn face_count(&self) -> usize {
         self.face_ends.len()
     }

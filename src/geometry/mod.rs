@@ -3,6 +3,7 @@
 mod affine;
 mod bezier;
 mod bounds;
+mod bvh;
 mod contour;
 mod mesh;
 mod region;
@@ -14,11 +15,12 @@ mod trig;
 pub(crate) use affine::Affine;
 pub(crate) use bezier::bezier_chords;
 pub(crate) use bounds::Bounds;
+pub(crate) use bvh::{Bvh, Ray};
 pub(crate) use contour::{Cell, Field, Fineness, contour};
 pub(crate) use mesh::Mesh;
 pub(crate) use region::{Fill, Region, Vec2, sides, signed_area, triangulate};
 pub(crate) use repair::loops;
-pub(crate) use root::root;
+pub(crate) use root::{root, roots};
 pub(crate) use trig::{cos_degrees, sin_degrees};
 
 pub(crate) type Vec3 = nalgebra::Vector3<f64>;

@@ -43,7 +43,8 @@ impl Mesh {
         (mesh.compacted(), repairs)
     }
 
-    fn welded(points: &[Vec3], faces: &[Vec<u32>]) -> Self {
+    /// Merges equal points, and mends nothing.
+    pub fn welded(points: &[Vec3], faces: &[Vec<u32>]) -> Self {
         let (mut mesh, mut numbers) = (Self::default(), FxHashMap::default());
         let mut number = |p: &Vec3| {
             *numbers.entry(p.map(|x| (x + 0.0).to_bits())).or_insert_with(|| mesh.push_vertex(*p))

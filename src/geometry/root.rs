@@ -1,5 +1,7 @@
-//! A root of a continuous function, between two points at which its signs differ.
+//! The roots of functions of one variable.
 
+/// A root between two points at which a function's signs differ.
+///
 /// Regula falsi with the Illinois modification, and bisection whenever that stalls. `values` are
 /// the function's at `ends`.
 pub(crate) fn root(function: impl Fn(f64) -> f64, ends: [f64; 2], values: [f64; 2]) -> f64 {
@@ -37,4 +39,93 @@ pub(crate) fn root(function: impl Fn(f64) -> f64, ends: [f64; 2], values: [f64; 
 fn finds_simple_and_flat_roots() {
     assert!((root(|x| x * x - 2.0, [0.0, 2.0], [-2.0, 2.0]) - 2.0_f64.sqrt()).abs() < 1e-13);
     assert!((root(|x| (x - 0.3).powi(3), [0.0, 1.0], [-0.027, 0.343]) - 0.3).abs() < 1e-9);
+}
+
+/// Calls `found` with each root in `from..to` of a function that is, or is very close to, a
+/// polynomial of `degree` up to 10.
+///
+/// The function is interpolated at Chebyshev's points. The interpolant only says where it turns:
+/// between turns the function itself is bracketed, so roots that nearly touch are still told apart.
+pub(crate) fn roots(
+    function: impl Fn(f64) -> f64,
+    [from, to]: [f64; 2],
+    degree: usize,
+    found: &mut impl FnMut(f64),
+) {
+    let along = |t: f64| from + (to - from) * (t + 1.0) / 2.0;
+    let nodes = &CHEBYSHEV[degree];
+    let values: Polynomial = nodes.iter().map(|&t| function(along(t))).collect();
+    let mut last = (from, values[0]);
+    let turns = if degree > 1 {
+        polynomial_roots(&derivative(&interpolate(nodes, &values)))
+    } else {
+        Polynomial::new()
+    };
+    for next in turns.iter().map(|&t| (along(t), function(along(t)))).chain([(to, values[degree])])
+    {
+        if (last.1 < 0.0) != (next.1 < 0.0) {
+            found(root(&function, [last.0, next.0], [last.1, next.1]));
+        }
+        last = next;
+    }
+}
+
+/// Coefficients from the constant up, or as many other numbers.
+type Polynomial = smallvec::SmallVec<[f64; 11]>;
+
+/// For each degree, its points from −1 to 1.
+static CHEBYSHEV: std::sync::LazyLock<[Polynomial; 11]> = std::sync::LazyLock::new(|| {
+    std::array::from_fn(|n| {
+        (0..=n).map(|i| -super::cos_degrees(180.0 * i as f64 / n as f64)).collect()
+    })
+});
+
+/// By Newton's divided differences.
+fn interpolate(nodes: &[f64], values: &[f64]) -> Polynomial {
+    let mut c = Polynomial::from_slice(values);
+    for order in 1..c.len() {
+        (order..c.len())
+            .rev()
+            .for_each(|i| c[i] = (c[i] - c[i - 1]) / (nodes[i] - nodes[i - order]));
+    }
+    for order in (0..c.len() - 1).rev() {
+        (order..c.len() - 1).for_each(|i| c[i] -= nodes[order] * c[i + 1]);
+    }
+    c
+}
+
+fn derivative(polynomial: &[f64]) -> Polynomial {
+    polynomial.iter().enumerate().skip(1).map(|(power, c)| c * power as f64).collect()
+}
+
+/// Those between −1 and 1, ascending. There is at most one between two of the derivative's.
+fn polynomial_roots(polynomial: &[f64]) -> Polynomial {
+    let mut found = Polynomial::new();
+    if polynomial.len() < 2 || polynomial[0].abs() > polynomial[1..].iter().map(|c| c.abs()).sum() {
+        return found;
+    }
+    let value = |t: f64| polynomial.iter().rev().fold(0.0, |sum, c| sum * t + c);
+    let mut last = (-1.0, value(-1.0));
+    for next in
+        polynomial_roots(&derivative(polynomial)).into_iter().chain([1.0]).map(|t| (t, value(t)))
+    {
+        if (last.1 < 0.0) != (next.1 < 0.0) {
+            found.push(root(value, [last.0, next.0], [last.1, next.1]));
+        }
+        last = next;
+    }
+    found
+}
+
+#[test]
+fn tells_apart_roots_that_nearly_touch() {
+    let mut found = Vec::new();
+    roots(|x| (x - 1.0) * (x - 1.000_001) * (x + 2.0) * (x * x + 1.0), [-3.0, 4.0], 5, &mut |x| {
+        found.push(x)
+    });
+    assert!(
+        found.len() == 3
+            && found.iter().zip([-2.0, 1.0, 1.000_001]).all(|(a, b)| (a - b).abs() < 1e-9),
+        "{found:?}"
+    );
 }

@@ -86,7 +86,8 @@ impl Solid {
         Self::union((0..count as u32).map(|i| {
             let mut part = whole.clone();
             (part.domain.min.x, part.domain.max.x) = (cut(i), cut(i + 1));
-            self.clone().under(part)
+            Self::intersection([self.clone(), Self::cube([1.0; 3]).mapped(part.domain.frame())])
+                .under(part)
         }))
     }
 

@@ -23,7 +23,7 @@ fn combine(solid: &Solid, map: &Affine, steps: &[Step]) -> Bounds {
     let of = |child: &Solid| combine(child, map, steps);
     match &node.kind {
         Kind::Primitive(shape, size) => primitive_box(shape, &(*map * *size), steps),
-        Kind::Boolean(operator, operands) => by_rule(*operator, operands, of),
+        Kind::Boolean(operator, operands) => operator.bound(operands, of),
         Kind::Transform(inner, child) => combine(child, &(*map * *inner), steps),
         Kind::Color(_, child) => of(child),
         Kind::Deform(deformation, child) => {
@@ -35,12 +35,15 @@ fn combine(solid: &Solid, map: &Affine, steps: &[Step]) -> Bounds {
     }
 }
 
-fn by_rule(operator: Operator, operands: &[Solid], of: impl Fn(&Solid) -> Bounds) -> Bounds {
-    let boxes = operands.iter().map(&of);
-    match operator {
-        Operator::Union => boxes.fold(Bounds::EMPTY, |all, one| all.span(&one)),
-        Operator::Intersection => boxes.fold(Bounds::EVERYTHING, |all, one| all.overlap(&one)),
-        Operator::Difference => of(&operands[0]),
+impl Operator {
+    /// The box of a Boolean, from those `of` its operands.
+    pub fn bound<T>(self, operands: &[T], of: impl Fn(&T) -> Bounds) -> Bounds {
+        let mut boxes = operands.iter().map(of);
+        match self {
+            Self::Union => boxes.fold(Bounds::EMPTY, |all, one| all.span(&one)),
+            Self::Intersection => boxes.fold(Bounds::EVERYTHING, |all, one| all.overlap(&one)),
+            Self::Difference => boxes.next().unwrap_or_default(),
+        }
     }
 }
 
@@ -49,7 +52,7 @@ pub(super) fn rough_box(solid: &Solid, map: &Affine) -> Bounds {
     match solid.node().map(|node| &node.kind) {
         Some(Kind::Primitive(shape, size)) => shape.envelope(&(*map * *size)),
         Some(Kind::Boolean(operator, operands)) => {
-            by_rule(*operator, operands, |child| rough_box(child, map))
+            operator.bound(operands, |child| rough_box(child, map))
         }
         Some(Kind::Transform(inner, child)) => rough_box(child, &(*map * *inner)),
         Some(Kind::Color(_, child)) => rough_box(child, map),
@@ -66,7 +69,7 @@ pub(super) fn rough_box(solid: &Solid, map: &Affine) -> Bounds {
     }
 }
 
-fn primitive_box(shape: &Shape, map: &Affine, steps: &[Step]) -> Bounds {
+pub(crate) fn primitive_box(shape: &Shape, map: &Affine, steps: &[Step]) -> Bounds {
     let own = match (shape.polyhedron(), shape) {
         (Some(mesh), _) => Bounds::around(mesh.vertices.iter().map(|&p| map.point(p))),
         (None, Shape::Implicit(implicit)) => {

@@ -68,6 +68,19 @@ impl Implicit {
         Self { polynomial, rough: OnceLock::new() }
     }
 
+    /// Along a line.
+    pub fn degree(&self) -> usize {
+        match &self.polynomial {
+            Polynomial::Tensor { degree, .. } => degree.iter().sum(),
+            Polynomial::Simplex { degree, .. } => *degree,
+            Polynomial::Quadric(_) => 2,
+        }
+    }
+
+    pub fn is_quadric(&self) -> bool {
+        matches!(self.polynomial, Polynomial::Quadric(_))
+    }
+
     /// Equal for equal polynomials, and almost never otherwise.
     pub fn fingerprint(&self) -> [u64; 3] {
         [[0.312, 0.571, 0.133], [0.877, 0.249, 0.691], [0.043, 0.919, 0.457]]
@@ -133,11 +146,7 @@ impl Field for Implicit {
     }
 
     fn grain(&self) -> u32 {
-        let degree = match &self.polynomial {
-            Polynomial::Tensor { degree, .. } => degree.iter().sum(),
-            Polynomial::Simplex { degree, .. } => *degree,
-            Polynomial::Quadric(_) => 2,
-        };
+        let degree = self.degree();
         if degree <= 2 { 1 } else { (degree as u32).next_power_of_two().min(16) }
     }
 

@@ -19,6 +19,7 @@ pub(crate) use assembly::{Assembly, Expression, Leaf, Space};
 pub(crate) use camera::Projector;
 pub use camera::{Camera, Projection, View};
 pub use color::Color;
+pub(crate) use extent::primitive_box;
 pub(crate) use implicit::Implicit;
 pub(crate) use layers::Layer;
 pub(crate) use polyhedron::{Flat, Polyhedron};

@@ -4,7 +4,6 @@
 //! shares none of its machinery: it works in 3D, counts windings from the far end, and walks the
 //! tree itself. That makes it a fair witness in tests and a fair baseline in benchmarks.
 
-mod bvh;
 mod tree;
 
 use std::sync::Arc;
@@ -13,11 +12,10 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::csg::{coincide, precedence};
-use crate::geometry::{Affine, Bounds, Normal, Vec3, narrow};
+use crate::geometry::{Affine, Bounds, Bvh, Normal, Ray, Vec3, narrow};
 use crate::model::{Layer, Leaf};
 use crate::sampling::{Run, SampleGrid, Tracer, Work};
 use crate::tessellate::{Instance, Shell};
-use bvh::{Bvh, Ray};
 use tree::Tree;
 
 /// An instance, ready to be hit.
@@ -52,8 +50,10 @@ impl<'a> RayCaster<'a> {
         let address = |instance: &Instance| Arc::as_ptr(&instance.shell).addr();
         let shells: FxHashMap<usize, &Shell> =
             instances.iter().map(|i| (address(i), &*i.shell)).collect();
-        let hierarchies: FxHashMap<_, _> =
-            shells.into_par_iter().map(|(key, shell)| (key, face_hierarchy(shell))).collect();
+        let hierarchies: FxHashMap<_, _> = shells
+            .into_par_iter()
+            .map(|(key, shell)| (key, Arc::new(shell.face_hierarchy())))
+            .collect();
         let target = |instance: &'a Instance| Target {
             shell: &instance.shell,
             faces: hierarchies[&address(instance)].clone(),
@@ -102,13 +102,6 @@ impl<'a> RayCaster<'a> {
     }
 }
 
-fn face_hierarchy(shell: &Shell) -> Arc<Bvh> {
-    let mesh = &shell.mesh;
-    let boxes: Vec<_> =
-        mesh.faces().map(|face| Bounds::around(face.map(|c| mesh.position(c)))).collect();
-    Arc::new(Bvh::new(&boxes))
-}
-
 #[derive(Clone, Copy)]
 struct Hit {
     depth: f64,
@@ -132,7 +125,7 @@ impl Target<'_> {
     fn intersect(&self, leaf: u32, ray: &Ray, hits: &mut Vec<Hit>) {
         let (ray, skipped) = self.localize(ray);
         self.faces.traverse(&ray, |face| {
-            if let Some(enters) = self.pierces(face, &ray) {
+            if let Some(enters) = self.shell.pierces(face, &ray) {
                 let plane = &self.shell.planes[face as usize];
                 let t = (plane.offset - plane.normal.dot(&ray.origin))
                     / plane.normal.dot(&ray.direction);
@@ -140,24 +133,6 @@ impl Target<'_> {
                 hits.push(Hit { depth: skipped + t, leaf, face, winding });
             }
         });
-    }
-
-    /// Whether the ray passes inside every edge of a face, and if so whether from the front. The
-    /// two faces on an edge compute exactly opposite numbers, so no ray slips between them.
-    #[inline]
-    fn pierces(&self, face: u32, ray: &Ray) -> Option<bool> {
-        let corners = self.shell.mesh.face(face as usize);
-        let relative = |corner: usize| self.shell.mesh.position(corner) - ray.origin;
-        let (mut from, mut sides) = (relative(corners.end - 1), [false; 2]);
-        for to in corners.map(relative) {
-            let side = from.cross(&to).dot(&ray.direction);
-            sides = [sides[0] | (side < 0.0), sides[1] | (side > 0.0)];
-            if sides == [true; 2] {
-                return None;
-            }
-            from = to;
-        }
-        (sides[0] != sides[1]).then_some(sides[0])
     }
 
     /// Blends a face's corner normals over the triangle of its fan that the ray passes through.

@@ -37,7 +37,7 @@ use flaws::Flaws;
 use grid::Corners;
 use refine::Refinement;
 use sharing::Realms;
-pub(crate) use shell::{Instance, Shell};
+pub(crate) use shell::{Instance, Plane, Shell};
 
 /// A sphere of more pixels than this in radius cannot be seen whole, and is refined only in view.
 const HUGE_SPHERE: f64 = 8192.0;

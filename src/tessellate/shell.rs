@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::error::{Error, Result};
-use crate::geometry::{Affine, Bounds, Mesh, Vec3, unit};
+use crate::geometry::{Affine, Bounds, Bvh, Mesh, Ray, Vec3, unit};
 
 /// One side of an edge, directed anticlockwise around its face.
 #[derive(Clone, Copy)]
@@ -67,6 +67,34 @@ impl Shell {
         let squares = mesh.vertices.iter().map(|p| (p - bounds.center()).norm_squared());
         let radius = squares.fold(0.0, f64::max).sqrt();
         Ok(Self { mesh, edges, planes, bounds, radius })
+    }
+
+    pub fn face_hierarchy(&self) -> Bvh {
+        let mesh = &self.mesh;
+        Bvh::new(
+            &mesh
+                .faces()
+                .map(|face| Bounds::around(face.map(|c| mesh.position(c))))
+                .collect::<Vec<_>>(),
+        )
+    }
+
+    /// Whether the ray passes inside every edge of a face, and if so whether from the front. The
+    /// two faces on an edge compute exactly opposite numbers, so no ray slips between them.
+    #[inline]
+    pub fn pierces(&self, face: u32, ray: &Ray) -> Option<bool> {
+        let corners = self.mesh.face(face as usize);
+        let relative = |corner: usize| self.mesh.position(corner) - ray.origin;
+        let (mut from, mut sides) = (relative(corners.end - 1), [false; 2]);
+        for to in corners.map(relative) {
+            let side = from.cross(&to).dot(&ray.direction);
+            sides = [sides[0] | (side < 0.0), sides[1] | (side > 0.0)];
+            if sides == [true; 2] {
+                return None;
+            }
+            from = to;
+        }
+        (sides[0] != sides[1]).then_some(sides[0])
     }
 
     #[inline]

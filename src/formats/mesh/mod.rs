@@ -7,6 +7,7 @@ mod stl;
 #[cfg(test)]
 mod tests;
 mod three_mf;
+pub(super) mod write;
 
 use std::path::Path;
 

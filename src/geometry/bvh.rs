@@ -2,16 +2,22 @@
 
 use smallvec::SmallVec;
 
-use crate::geometry::{Bounds, Vec3};
+use super::{Bounds, Vec3};
 
 const BINS: usize = 16;
 const LEAF_SIZE: usize = 2;
 
 /// The points `origin + t × direction`.
 #[derive(Clone, Copy)]
-pub(super) struct Ray {
+pub(crate) struct Ray {
     pub origin: Vec3,
     pub direction: Vec3,
+}
+
+impl Ray {
+    pub fn at(&self, t: f64) -> Vec3 {
+        self.origin + self.direction * t
+    }
 }
 
 struct Node {
@@ -22,7 +28,7 @@ struct Node {
     count: u32,
 }
 
-pub(super) struct Bvh {
+pub(crate) struct Bvh {
     nodes: Vec<Node>,
     items: Vec<u32>,
 }
@@ -58,21 +64,34 @@ impl Bvh {
 
     /// Calls `visit` for every item whose box the ray's line meets, and a few others.
     #[inline]
-    pub fn traverse(&self, ray: &Ray, mut visit: impl FnMut(u32)) {
+    pub fn traverse(&self, ray: &Ray, visit: impl FnMut(u32)) {
         let inverse = ray.direction.map(f64::recip);
-        let mut stack = SmallVec::<[u32; 64]>::new();
-        stack.extend((!self.nodes.is_empty()).then_some(0));
-        while let Some(index) = stack.pop() {
-            let node = &self.nodes[index as usize];
+        let is_met = |bounds: &Bounds| {
             let (mut enter, mut leave) = (f64::NEG_INFINITY, f64::INFINITY);
             for axis in 0..3 {
-                let [a, b] = [node.bounds.min, node.bounds.max]
-                    .map(|p| (p[axis] - ray.origin[axis]) * inverse[axis]);
+                let [a, b] =
+                    [bounds.min, bounds.max].map(|p| (p[axis] - ray.origin[axis]) * inverse[axis]);
                 let (low, high) = if a < b { (a, b) } else { (b, a) };
                 enter = if low > enter { low } else { enter };
                 leave = if high < leave { high } else { leave };
             }
-            if enter > leave {
+            enter <= leave
+        };
+        self.search(is_met, visit);
+    }
+
+    /// Calls `visit` for every item whose box meets `region`, and a few others.
+    pub fn overlapping(&self, region: &Bounds, visit: impl FnMut(u32)) {
+        self.search(|bounds| bounds.meets(region), visit);
+    }
+
+    #[inline]
+    fn search(&self, is_met: impl Fn(&Bounds) -> bool, mut visit: impl FnMut(u32)) {
+        let mut stack = SmallVec::<[u32; 64]>::new();
+        stack.extend((!self.nodes.is_empty()).then_some(0));
+        while let Some(index) = stack.pop() {
+            let node = &self.nodes[index as usize];
+            if !is_met(&node.bounds) {
                 continue;
             }
             if node.count == 0 {

@@ -1,0 +1,151 @@
+//! The cut that a plane makes through a solid. Each primitive is cut, and the Booleans are done in
+//! the plane.
+
+use std::fmt::Write;
+
+use rayon::prelude::*;
+
+use super::evaluate::{placed, polygonize, section_of, tolerance_for};
+use super::{Join, offset};
+use crate::error::{Error, Result};
+use crate::geometry::{Affine, Mat3, Region, Vec3, sides, signed_area, unit};
+use crate::measure::{Estimate, section_area};
+use crate::model::{Expression, Solid};
+
+/// The default tolerance, as a share of the solid's size.
+const TOLERANCE: f64 = 1e-4;
+
+/// What [`section`] finds.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Section {
+    /// Closed polygons in the plane, anticlockwise around material and clockwise around holes.
+    pub curves: Vec<Vec<[f64; 2]>>,
+    /// Of the true section, and not of the polygons.
+    pub area: Estimate,
+    /// The point of space that is (0, 0) in the plane.
+    pub origin: [f64; 3],
+    /// The plane's x and y, seen from where its normal points: Z is up, or else X is to the right.
+    pub axes: [[f64; 3]; 2],
+}
+
+/// Cuts a solid by the plane `normal` · p = `offset`. A face that lies in the plane is part of the
+/// cut. The curves are within `tolerance` of the true surfaces; the default is 0.01% of the size.
+///
+/// ```
+/// let cut = scanform::section(&scanform::Solid::sphere(5.0), [0.0, 0.0, 1.0], 3.0, None)?;
+/// assert!((cut.area.value - 16.0 * std::f64::consts::PI).abs() <= cut.area.error);
+/// # Ok::<(), scanform::Error>(())
+/// ```
+pub fn section(
+    solid: &Solid,
+    normal: [f64; 3],
+    offset: f64,
+    tolerance: Option<f64>,
+) -> Result<Section> {
+    let (normal, offset) = (unit(normal.into()), offset / Vec3::from(normal).norm());
+    let x = Vec3::z().cross(&normal).try_normalize(0.0).unwrap_or_else(Vec3::x);
+    let frame = Affine {
+        linear: Mat3::from_columns(&[x, normal.cross(&x), normal]),
+        offset: normal * offset,
+    };
+    let to_plane = frame
+        .inverse()
+        .ok_or_else(|| Error::new("a plane needs finite numbers and a normal with a length"))?;
+    let (solid, tolerance) = tolerance_for(solid, tolerance, TOLERANCE)?;
+    let (assembly, instances) = polygonize(&solid, tolerance)?;
+    let halves: Vec<[Region; 2]> = instances
+        .par_iter()
+        .map(|instance| section_of(&placed(instance).mapped(&to_plane), instance.magnitude))
+        .collect();
+    let region =
+        regularized(&Region::union([0, 1].map(|side| combine(&assembly.root, &halves, side))));
+    let area = if assembly.spaces.is_empty() {
+        section_area(&solid, normal, offset)?
+    } else {
+        let length: f64 = region
+            .contours
+            .iter()
+            .flat_map(|contour| sides(contour))
+            .map(|(a, b)| (b - a).norm())
+            .sum();
+        Estimate {
+            value: region.contours.iter().map(|contour| signed_area(contour)).sum(),
+            error: length * tolerance,
+        }
+    };
+    let curves =
+        region.contours.iter().map(|contour| contour.iter().map(|&p| p.into()).collect()).collect();
+    Ok(Section {
+        curves,
+        area,
+        origin: frame.offset.into(),
+        axes: [x.into(), normal.cross(&x).into()],
+    })
+}
+
+fn combine(expression: &Expression, halves: &[[Region; 2]], side: usize) -> Region {
+    match expression {
+        Expression::Leaf(leaf) => halves[*leaf as usize][side].clone(),
+        Expression::Boolean(operator, operands) => {
+            super::planar::boolean(*operator, operands.iter().map(|it| combine(it, halves, side)))
+        }
+    }
+}
+
+/// Without the hairlines and cracks that rounding leaves between flush sides.
+fn regularized(region: &Region) -> Region {
+    let hair = if region.contours.is_empty() { 0.0 } else { 1e-9 * region.bounds().magnitude() };
+    let result = [-hair, 2.0 * hair, -hair]
+        .iter()
+        .fold(region.clone(), |region, &distance| offset(&region, distance, Join::Chamfer));
+    let distinct = |contour: &Vec<_>| {
+        sides(contour)
+            .filter(|(a, b): &(crate::geometry::Vec2, _)| (b - a).norm() > 8.0 * hair)
+            .map(|(a, _)| a)
+            .collect::<Vec<_>>()
+    };
+    Region {
+        contours: result
+            .contours
+            .iter()
+            .map(distinct)
+            .filter(|contour| contour.len() >= 3)
+            .collect(),
+        ..result
+    }
+}
+
+impl Section {
+    /// A drawing to scale, a millimetre to a unit. Its y is the plane's, negated.
+    pub fn to_svg(&self) -> String {
+        let points = self.curves.iter().flatten().map(|&[x, y]| Vec3::new(x, -y, 0.0));
+        let bounds = Some(crate::geometry::Bounds::around(points))
+            .filter(|bounds| !bounds.is_empty())
+            .unwrap_or(crate::geometry::Bounds::UNIT);
+        let decimals = (7.0 - libm::log10(bounds.size().amax())).clamp(0.0, 30.0) as usize;
+        let number = |x: f64| format!("{x:.decimals$}").parse().map_or(x, |x: f64| x + 0.0);
+        let mut path = String::new();
+        for curve in &self.curves {
+            for (index, [x, y]) in curve.iter().enumerate() {
+                write!(
+                    path,
+                    "{}{},{} ",
+                    if index == 0 { 'M' } else { 'L' },
+                    number(*x),
+                    number(-y)
+                )
+                .ok();
+            }
+            path += "Z\n";
+        }
+        let ([left, top, _], [width, height, _]) =
+            (<[f64; 3]>::from(bounds.min).map(number), <[f64; 3]>::from(bounds.size()).map(number));
+        format!(
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}mm\" height=\"{height}mm\" viewBox=\"{left} {top} {width} {height}\">\n\
+             <desc>area {}</desc>\n<path fill=\"#f5bd47\" fill-rule=\"evenodd\" stroke=\"black\" stroke-width=\"{}\" d=\"\n{path}\"/>\n</svg>\n",
+            self.area.value,
+            number(width.max(height) / 400.0)
+        )
+    }
+}

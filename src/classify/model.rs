@@ -1,0 +1,134 @@
+//! A whole solid, made ready to classify points against its true surfaces.
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::{Body, Facets, Form, Surface};
+use crate::csg::{self, CsgKey};
+use crate::error::{Error, Result};
+use crate::geometry::{Affine, Bounds, Bvh, stretch};
+use crate::model::{Assembly, Expression, Leaf, Operator, Shape, Solid, primitive_box};
+use crate::tessellate::Shell;
+
+pub(crate) struct Model<'a> {
+    pub assembly: &'a Assembly,
+    pub key: CsgKey,
+    /// One for each leaf.
+    pub bodies: Vec<Body<'a>>,
+    /// Over the bodies that the key uses, by their boxes in the world.
+    pub index: Bvh,
+    /// Holds the solid.
+    pub bounds: Bounds,
+}
+
+/// The leaves of a solid, less the operands that only repeat one before them.
+pub(crate) fn assemble(solid: &Solid) -> Result<Assembly> {
+    fn drop_repeats(expression: &mut Expression, leaves: &[Leaf]) {
+        let Expression::Boolean(operator, operands) = expression else { return };
+        operands.iter_mut().for_each(|operand| drop_repeats(operand, leaves));
+        let (mut seen, mut index) = (rustc_hash::FxHashSet::default(), 0);
+        operands.retain(|operand| {
+            index += 1;
+            let Expression::Leaf(leaf) = operand else { return true };
+            let Leaf { shape, placement, space, .. } = &leaves[*leaf as usize];
+            let place = (placement.linear.map(f64::to_bits), placement.offset.map(f64::to_bits));
+            *operator == Operator::Difference && index == 1 || seen.insert((shape, *space, place))
+        });
+    }
+    let mut assembly = Assembly::new(&solid.bounded()?)?;
+    drop_repeats(&mut assembly.root, &assembly.leaves);
+    Ok(assembly)
+}
+
+impl<'a> Model<'a> {
+    pub fn new(assembly: &'a Assembly) -> Result<Self> {
+        let mut shared: FxHashMap<&Shape, Arc<Facets>> = FxHashMap::default();
+        for leaf in &assembly.leaves {
+            if !shared.contains_key(&leaf.shape)
+                && let Some(mesh) = leaf.shape.polyhedron()
+            {
+                let shell = Shell::new(mesh.into_owned())
+                    .map_err(|error| error.at(leaf.location.clone()))?;
+                shared.insert(
+                    &leaf.shape,
+                    Arc::new(Facets {
+                        faces: shell.face_hierarchy(),
+                        shell,
+                        is_convex: leaf.shape.is_convex(),
+                    }),
+                );
+            }
+        }
+        let bodies = assembly
+            .leaves
+            .par_iter()
+            .map(|leaf| body(leaf, assembly, shared.get(&leaf.shape)))
+            .collect::<Result<Vec<_>>>()?;
+        let mut boxes = vec![Bounds::EMPTY; bodies.len()];
+        assembly
+            .root
+            .leaves()
+            .into_iter()
+            .for_each(|leaf| boxes[leaf as usize] = bodies[leaf as usize].world);
+        let bounds = bounds_of(&assembly.root, &boxes);
+        Ok(Self {
+            assembly,
+            key: CsgKey::compile(&assembly.root),
+            bodies,
+            index: Bvh::new(&boxes),
+            bounds,
+        })
+    }
+
+    /// The leaves whose boxes meet a box of the world, ascending.
+    pub fn near(&self, region: &Bounds) -> Vec<u32> {
+        let mut leaves = Vec::new();
+        self.index.overlapping(region, |leaf| leaves.push(leaf));
+        leaves.retain(|&leaf| self.bodies[leaf as usize].world.meets(region));
+        leaves.sort_unstable();
+        leaves
+    }
+}
+
+fn body<'a>(leaf: &Leaf, assembly: &'a Assembly, facets: Option<&Arc<Facets>>) -> Result<Body<'a>> {
+    let Leaf { shape, placement, space, .. } = leaf;
+    let to_local: Affine = placement
+        .inverse()
+        .ok_or_else(|| Error::new("this is too thin to measure").at(leaf.location.clone()))?;
+    let (steps, envelope) = (assembly.steps(*space), shape.envelope(placement));
+    let uncertainty = if let Shape::Polyhedron(polyhedron) = shape {
+        polyhedron.uncertainty * stretch(&placement.linear)
+    } else {
+        0.0
+    };
+    // No glancing view magnifies errors here, as one does in a picture.
+    let rounding = csg::rounding(envelope.magnitude()) / 16.0 + 2.0 * uncertainty;
+    let image = if steps.is_empty() { envelope } else { primitive_box(shape, placement, &steps) };
+    let world =
+        image.padded(rounding + if image.is_empty() { 0.0 } else { 1e-5 * image.size().norm() });
+    let form = facets.map_or_else(
+        || Form::Curved(Surface::all_of(shape)),
+        |facets| Form::Facets(facets.clone()),
+    );
+    Ok(Body {
+        form,
+        placement: *placement,
+        to_local,
+        space: *space,
+        steps,
+        bounds: envelope.padded(rounding),
+        world,
+        rounding,
+    })
+}
+
+fn bounds_of(expression: &Expression, boxes: &[Bounds]) -> Bounds {
+    match expression {
+        Expression::Leaf(leaf) => boxes[*leaf as usize],
+        Expression::Boolean(operator, operands) => {
+            operator.bound(operands, |operand| bounds_of(operand, boxes))
+        }
+    }
+}

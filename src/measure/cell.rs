@@ -1,0 +1,360 @@
+//! Divides a face into cells that few surfaces pass through, and passes over those that cannot be
+//! on the solid.
+
+use super::chart::{Chart, Face};
+use super::moments::{self, Sum};
+use super::neighbour::{Neighbour, State};
+use super::{strips, trapezoids};
+use crate::classify::{Body, Form, Model, ON1, ON2, OUT, Surface};
+use crate::csg::{Combiner, InOutList, precedence};
+use crate::deform::Chain;
+use crate::geometry::{
+    Affine, Bounds, Vec2, Vec3, normal_matrix, sides, signed_area, stretch, unit,
+};
+
+/// A cell is halved while more surfaces than this cut it: if it is flat and so are they, or not.
+const MOST_CUTS: [usize; 2] = [10, 5];
+const MOST_HALVINGS: u32 = 36;
+/// Many surfaces through one point cannot be parted, so halving stops once it has not helped for
+/// this long.
+const PATIENCE: u32 = 6;
+
+/// What is common to all the faces of one measurement.
+pub(super) struct Context<'a> {
+    pub model: &'a Model<'a>,
+    /// The origin and the unit of length of [`moments::Moments`].
+    pub center: Vec3,
+    pub radius: f64,
+    /// The relative error to aim at.
+    pub tolerance: f64,
+    /// How far to each side of a face to probe a primitive that has no equation in its space.
+    pub step: f64,
+    /// The box of the solid's points so far. It only saves work, and no result depends on it.
+    pub found: std::sync::Mutex<Bounds>,
+}
+
+impl Context<'_> {
+    /// Adds some points' box to what has been found, and returns that.
+    pub fn found(&self, bounds: Bounds) -> Bounds {
+        let mut found = self.found.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        *found = found.span(&bounds);
+        *found
+    }
+}
+
+pub(super) struct Cell<'a> {
+    pub context: &'a Context<'a>,
+    /// The face's leaf. A section's plane has none, and counts wherever it touches the solid.
+    pub owner: Option<u32>,
+    pub face: &'a Face<'a>,
+    pub outline: Vec<Vec2>,
+    /// The least and greatest (u, v).
+    pub corners: [Vec2; 2],
+    /// In the face's space, at 3 × 3 values of (u, v) from corner to corner.
+    pub samples: [[Vec3; 3]; 3],
+    /// At the middle one, of unit length.
+    pub normal: Vec3,
+    pub bounds: Bounds,
+    pub world: Bounds,
+    pub neighbours: Vec<Neighbour>,
+}
+
+/// The box of 3 × 3 samples, grown by how far the surface bulges between them.
+fn bulging(samples: &[[Vec3; 3]; 3]) -> Bounds {
+    let bulge = |a: Vec3, b: Vec3, c: Vec3| (b - (a + c) / 2.0).abs();
+    let lines = (0..3).map(|i| {
+        bulge(samples[i][0], samples[i][1], samples[i][2])
+            + bulge(samples[0][i], samples[1][i], samples[2][i])
+    });
+    let (margin, bounds) = (
+        lines.fold(Vec3::zeros(), |most, line| most.sup(&line)),
+        Bounds::around(samples.as_flattened().iter().copied()),
+    );
+    Bounds { min: bounds.min - margin, max: bounds.max + margin }
+}
+
+impl<'a> Cell<'a> {
+    pub fn new(
+        context: &'a Context,
+        owner: Option<u32>,
+        face: &'a Face,
+        outline: Vec<Vec2>,
+    ) -> Self {
+        let corners =
+            outline.iter().fold([outline[0]; 2], |[low, high], p| [low.inf(p), high.sup(p)]);
+        let stop = |axis: usize, i: usize| {
+            corners[0][axis] + (corners[1][axis] - corners[0][axis]) * i as f64 / 2.0
+        };
+        let samples = [0, 1, 2]
+            .map(|i| face.curve(stop(0, i)))
+            .map(|curve| [0, 1, 2].map(|j| curve.point(stop(1, j))));
+        let normal = unit(face.curve(stop(0, 1)).element(stop(1, 1)).1);
+        let mut cell = Self {
+            context,
+            owner,
+            face,
+            outline,
+            corners,
+            samples,
+            normal,
+            bounds: Bounds::EMPTY,
+            world: Bounds::EMPTY,
+            neighbours: Vec::new(),
+        };
+        cell.bounds = cell.bounds_in(&Affine::IDENTITY);
+        cell.world = match cell.chain() {
+            Chain([]) => cell.bounds,
+            chain if cell.is_coarse() => cell
+                .body()
+                .map_or(cell.bounds, |body| body.world)
+                .span(&Bounds::around([chain.point(samples[1][1])])),
+            chain => bulging(&samples.map(|row| row.map(|p| chain.point(p)))).padded(context.step),
+        };
+        cell
+    }
+
+    fn body(&self) -> Option<&'a Body<'a>> {
+        self.owner.map(|leaf| self.body_of(leaf))
+    }
+
+    pub fn body_of(&self, leaf: u32) -> &'a Body<'a> {
+        &self.context.model.bodies[leaf as usize]
+    }
+
+    pub fn chain(&self) -> Chain<'a> {
+        Chain(self.body().map_or(&[], |body| &body.steps))
+    }
+
+    pub fn rounding(&self) -> f64 {
+        self.body().map_or(0.0, |body| body.rounding)
+    }
+
+    /// Whether a deformation's features could fall between the samples.
+    fn is_coarse(&self) -> bool {
+        self.chain().is_finer_than(&[
+            self.samples[0][0],
+            self.samples[2][0],
+            self.samples[0][2],
+            self.samples[2][2],
+        ])
+    }
+
+    pub fn bounds_in(&self, map: &Affine) -> Bounds {
+        match self.face.chart {
+            Chart::Plane { .. } => {
+                Bounds::around(self.outline.iter().map(|&at| map.point(self.face.point(at))))
+            }
+            _ => bulging(&self.samples.map(|row| row.map(|p| map.point(p)))),
+        }
+    }
+
+    /// A point well inside, and off the middle, with its unit normal.
+    pub fn interior(&self) -> (Vec3, Vec3) {
+        let weights = || (0..self.outline.len()).map(|i| 1.0 + 0.37 * (i as f64).sqrt());
+        let at = self.outline.iter().zip(weights()).map(|(p, weight)| p * weight).sum::<Vec2>()
+            / weights().sum::<f64>();
+        let (p, normal) = self.face.curve(at.x).element(at.y);
+        (p, unit(normal))
+    }
+
+    /// Whether the cell is a graph of this very surface, which its samples may not all be on.
+    pub fn lies_on(&self, leaf: u32, surface: &Surface) -> bool {
+        let (Chart::Graph { field, .. }, Surface::Implicit(other)) = (self.face.chart, surface)
+        else {
+            return false;
+        };
+        *field == **other
+            && self.body().is_some_and(|body| body.placement == self.body_of(leaf).placement)
+    }
+
+    /// Whether a segment has any length more than `slack` inside the outline.
+    pub fn is_entered_by(&self, [from, to]: [Vec2; 2], slack: f64) -> bool {
+        let (turn, mut range) = (signed_area(&self.outline).signum(), [0.0_f64, 1.0_f64]);
+        for (a, b) in sides(&self.outline).filter(|(a, b)| (b - a).amax() > slack) {
+            let [first, last] =
+                [from, to].map(|p| (b - a).perp(&(p - a)) * turn - 2.0 * slack * (b - a).norm());
+            match (first < 0.0, last < 0.0) {
+                (true, true) => return false,
+                (true, false) => range[0] = range[0].max(first / (first - last)),
+                (false, true) => range[1] = range[1].min(first / (first - last)),
+                (false, false) => {}
+            }
+        }
+        (range[1] - range[0]) * (to - from).norm() > slack
+    }
+
+    /// The least and greatest v of the outline at some u.
+    pub fn span(&self, u: f64) -> [f64; 2] {
+        let crossing = sides(&self.outline)
+            .filter(|(a, b)| a.x != b.x && a.x.min(b.x) <= u && u <= a.x.max(b.x));
+        crossing
+            .map(|(a, b)| a.y + (b.y - a.y) * (u - a.x) / (b.x - a.x))
+            .fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], v| [low.min(v), high.max(v)])
+    }
+
+    /// A point and an area vector of the face's space, in the world.
+    #[inline]
+    pub fn in_world(&self, p: Vec3, area: Vec3) -> (Vec3, Vec3) {
+        if self.chain().0.is_empty() {
+            return (p, area);
+        }
+        let (world, jacobian) = self.chain().point_and_jacobian(p);
+        (world, normal_matrix(&jacobian) * area * jacobian.determinant().signum())
+    }
+
+    /// What is integrated, at a point with this area vector.
+    #[inline]
+    pub fn integrand(&self, (p, area): (Vec3, Vec3), side: f64) -> Sum {
+        let (Context { center, radius, .. }, (world, area)) =
+            (self.context, self.in_world(p, area));
+        Sum {
+            value: moments::element((world - center) / *radius, area * (side / (radius * radius))),
+            bounds: Bounds { min: world, max: world },
+            ..Sum::default()
+        }
+    }
+
+    /// +1 or −1 if the solid is just behind or just in front of a point of the face, and this face
+    /// is the one that counts for it; otherwise 0. `lists` is room to work in.
+    pub fn side(
+        &self,
+        (p, normal): (Vec3, Vec3),
+        combiner: &mut Combiner,
+        lists: &mut Vec<(u32, InOutList)>,
+    ) -> f64 {
+        lists.clear();
+        lists.extend(
+            self.neighbours
+                .iter()
+                .map(|neighbour| (neighbour.leaf, neighbour.sides(p, normal, self))),
+        );
+        let solid = combiner.combine(lists.iter().copied());
+        let Some(owner) = self.owner else { return f64::from(solid != OUT) };
+        let is_on = |list: InOutList| list == ON1 || list == ON2;
+        let bounding = lists.iter().filter(|(leaf, list)| {
+            is_on(solid) && is_on(*list) && combiner.ancestors(*leaf).all(is_on)
+        });
+        match bounding
+            .map(|list| list.0)
+            .max_by_key(|&leaf| precedence(&self.context.model.assembly.leaves, leaf))
+        {
+            Some(leaf) if leaf == owner => {
+                if solid == ON1 {
+                    1.0
+                } else {
+                    -1.0
+                }
+            }
+            _ => 0.0,
+        }
+    }
+
+    /// Whether any of the cell may count. Each leaf can only add or only remove, so the key is run
+    /// on the least and the most that the unsettled ones allow, in two bits each.
+    fn may_count(&self, combiner: &mut Combiner) -> bool {
+        let extremes = |neighbour: &Neighbour| match neighbour.state {
+            State::Settled(list) => (neighbour.leaf, list | list << 2),
+            _ => (
+                neighbour.leaf,
+                if self.context.model.assembly.leaves[neighbour.leaf as usize].cuts {
+                    0b0011
+                } else {
+                    0b1100
+                },
+            ),
+        };
+        let solid = combiner.combine(self.neighbours.iter().map(extremes));
+        self.owner.map_or(solid != 0, |owner| {
+            combiner.ancestors(owner).all(|list| list != 0 && list != 0b1111)
+        })
+    }
+
+    /// Integrates over what is on the solid. `outer` are the neighbours of a cell that holds this.
+    pub fn measure(
+        mut self,
+        outer: &[Neighbour],
+        combiner: &mut Combiner,
+        depth: u32,
+        (cuts_before, stalls): (usize, u32),
+    ) -> Sum {
+        self.neighbours = outer
+            .iter()
+            .map(|neighbour| neighbour.narrowed(&self))
+            .filter(|it| !matches!(it.state, State::Settled(OUT)))
+            .collect();
+        if !self.may_count(combiner) {
+            return Sum::default();
+        }
+        let is_flat = matches!(self.face.chart, Chart::Plane { .. })
+            && self
+                .neighbours
+                .iter()
+                .all(|it| matches!(it.state, State::Settled(_) | State::Facets { .. }));
+        let cuts: usize = self.neighbours.iter().map(Neighbour::complexity).sum::<usize>()
+            + self.outline.len() / 4
+            - usize::from(self.outline.len() >= 4);
+        let stalls = if cuts < cuts_before { 0 } else { stalls + 1 };
+        let is_crowded = cuts > MOST_CUTS[usize::from(!is_flat)]
+            && (stalls < PATIENCE || self.dwarfs_a_neighbour());
+        if depth >= MOST_HALVINGS
+            || !(is_crowded || self.is_coarse() || !is_flat && self.dwarfs_a_neighbour())
+        {
+            return if is_flat {
+                trapezoids::measure(&self, combiner)
+            } else {
+                strips::measure(&self, combiner)
+            };
+        }
+        let half = |outline| {
+            Cell::new(self.context, self.owner, self.face, outline).measure(
+                &self.neighbours,
+                combiner,
+                depth + 1,
+                (cuts, stalls),
+            )
+        };
+        self.halves()
+            .into_iter()
+            .filter(|outline| outline.len() >= 3)
+            .map(half)
+            .fold(Sum::default(), |sum, half| sum + half)
+    }
+
+    /// Whether some neighbour is so small that scan curves could miss it.
+    fn dwarfs_a_neighbour(&self) -> bool {
+        self.neighbours.iter().any(|neighbour| {
+            match (&neighbour.state, self.body_of(neighbour.leaf)) {
+                (State::Settled(_), _) => false,
+                (State::Foreign, body) => 3.0 * self.world.size().norm() > body.world.size().norm(),
+                (State::Curved { surfaces, .. }, body @ Body { form: Form::Curved(all), .. })
+                    if surfaces.contains(&0) && all[0].feature_size().is_finite() =>
+                {
+                    self.bounds.size().norm() * stretch(&body.to_local.linear)
+                        > all[0].feature_size()
+                }
+                (_, body) => self.bounds.size().norm() > body.bounds.size().norm(),
+            }
+        })
+    }
+
+    /// Across the direction that is longest, or in which a deformation is too fine for the cell.
+    /// The cut is off centre, where a symmetrical model would have a surface.
+    fn halves(&self) -> [Vec<Vec2>; 2] {
+        let lines =
+            [[self.samples[0][1], self.samples[2][1]], [self.samples[1][0], self.samples[1][2]]];
+        let [across, along] =
+            lines.map(|ends| (self.chain().is_finer_than(&ends), (ends[1] - ends[0]).norm()));
+        let axis = usize::from(along > across);
+        let level =
+            self.corners[0][axis] + 0.4937 * (self.corners[1][axis] - self.corners[0][axis]);
+        [1.0, -1.0].map(|side| {
+            let keep = |(a, b): (Vec2, Vec2)| {
+                let (from, to) = ((a[axis] - level) * side, (b[axis] - level) * side);
+                let mut crossing = a.lerp(&b, from / (from - to));
+                crossing[axis] = level;
+                (from <= 0.0).then_some(a).into_iter().chain((from * to < 0.0).then_some(crossing))
+            };
+            sides(&self.outline).flat_map(keep).collect()
+        })
+    }
+}

@@ -1,0 +1,264 @@
+//! The faces of primitives, and their scan curves (Wu, Bajaj and Liu, section 3).
+//!
+//! Each face is parametrised by (u, v). Holding u gives a scan curve: a line on a plane, cylinder
+//! or cone; a circle on a sphere or torus; and a plane section, which on a quadric is a conic, on
+//! anything else.
+
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+use crate::classify::{Body, Form, Surface, SurfaceKind};
+use crate::deform::indices;
+use crate::geometry::{Affine, Bounds, Field, Mat3, Vec2, Vec3, normal_matrix, root, unit};
+use crate::model::{Implicit, Shape, shape};
+
+/// A cell of an implicit surface is halved at most this often in search of an axis that it does not
+/// fold over. What is left, about a singular point, is too small to count.
+const MOST_HALVINGS: u32 = 14;
+
+#[derive(Clone, Copy)]
+pub(super) enum Chart<'a> {
+    /// In the body's space, with axes of unit length.
+    Plane { origin: Vec3, axes: [Vec3; 2] },
+    /// A line from one (radius, z) to another, turned by u about Z.
+    Ruled { from: Vec2, to: Vec2 },
+    /// The point at angle u on a circle about (`center`, 0), turned by v about Z.
+    Round { center: f64, radius: f64 },
+    /// The surface as a height along `axis` over the other two, where that is within `heights`.
+    Graph { field: &'a Implicit, axis: usize, heights: [f64; 2] },
+}
+
+pub(super) struct Face<'a> {
+    pub chart: Chart<'a>,
+    /// A convex polygon in (u, v).
+    pub outline: Vec<Vec2>,
+    /// Which of the body's surfaces or facets it lies on.
+    pub surface: usize,
+    pub kind: SurfaceKind,
+    placement: Affine,
+    /// Carries outward normals to the body's space.
+    normal_map: Mat3,
+}
+
+fn rectangle([left, right]: [f64; 2], [bottom, top]: [f64; 2]) -> Vec<Vec2> {
+    [[left, bottom], [right, bottom], [right, top], [left, top]].map(Vec2::from).into()
+}
+
+impl<'a> Face<'a> {
+    /// A convex polygon of space, anticlockwise about `normal`.
+    pub fn polygon(corners: &[Vec3], normal: Vec3, surface: usize) -> Self {
+        let longest = crate::geometry::sides(corners)
+            .map(|(a, b)| b - a)
+            .max_by(|a, b| a.norm_squared().total_cmp(&b.norm_squared()));
+        let (origin, along) = (corners[0], unit(longest.unwrap_or_default()));
+        let axes = [along, normal.cross(&along)];
+        let outline =
+            corners.iter().map(|p| Vec2::from(axes.map(|axis| axis.dot(&(p - origin))))).collect();
+        Self {
+            chart: Chart::Plane { origin, axes },
+            outline,
+            surface,
+            kind: SurfaceKind::Plane,
+            placement: Affine::IDENTITY,
+            normal_map: Mat3::identity(),
+        }
+    }
+
+    pub fn facet(body: &Body, mesh: &crate::geometry::Mesh, face: usize, surface: usize) -> Self {
+        let normal = unit(body.to_local.linear.transpose() * mesh.area_vector(mesh.face(face)));
+        let corners: Vec<Vec3> =
+            mesh.face(face).map(|corner| body.placement.point(mesh.position(corner))).collect();
+        Self::polygon(&corners, normal, surface)
+    }
+
+    /// The faces of a curved body, in pieces that turn by no more than 45°.
+    pub fn all_of(body: &Body, shape: &'a Shape) -> Vec<Self> {
+        let Form::Curved(surfaces) = &body.form else { return Vec::new() };
+        let normal_map =
+            normal_matrix(&body.placement.linear) * body.placement.linear.determinant().signum();
+        let face = |chart, outline, surface: usize| Self {
+            chart,
+            outline,
+            surface,
+            kind: surfaces[surface].kind(&body.placement),
+            placement: body.placement,
+            normal_map,
+        };
+        // Starting at an odd angle keeps the pieces' sides off the planes that models are cut by.
+        let arcs = |start: f64, count: u32| {
+            (0..count).map(move |i| [i, i + 1].map(|end| start + f64::from(end) * TAU / 8.0))
+        };
+        let round = |center, radius, start, count| {
+            let pieces =
+                arcs(start, count).flat_map(|u| arcs(0.1234, 8).map(move |v| rectangle(u, v)));
+            pieces.map(|outline| face(Chart::Round { center, radius }, outline, 0)).collect()
+        };
+        match shape {
+            &Shape::Cone { radii: [bottom, top], .. } => {
+                let profile = [
+                    (0, [bottom, 0.0], [top, 1.0]),
+                    (1, [0.0, 0.0], [bottom, 0.0]),
+                    (2, [top, 1.0], [0.0, 1.0]),
+                ];
+                let lines = profile
+                    .into_iter()
+                    .filter(|(_, from, to)| from != to)
+                    .flat_map(|line| arcs(0.1234, 8).map(move |u| (line, u)));
+                lines
+                    .map(|((surface, from, to), u)| {
+                        face(
+                            Chart::Ruled { from: from.into(), to: to.into() },
+                            rectangle(u, [0.0, 1.0]),
+                            surface,
+                        )
+                    })
+                    .collect()
+            }
+            &Shape::Torus { tube, .. } => round(1.0, tube, 0.1234 - PI, 8),
+            Shape::Implicit(field) => {
+                let mut charts = Vec::new();
+                find_graphs(field, Bounds::UNIT.padded(0.0123), 0, &mut charts);
+                let cell = surfaces[1..].iter().fold(shape::block(), |cell, wall| match wall {
+                    &Surface::Plane(normal, offset) => cell.clipped(normal, offset, 1e-12),
+                    _ => cell,
+                });
+                let wall_of = |index: usize| {
+                    let normal = unit(cell.area_vector(cell.face(index)));
+                    let surface = surfaces.iter().rposition(
+                        |wall| matches!(wall, Surface::Plane(n, _) if n.dot(&normal) > 0.999),
+                    );
+                    Self::facet(body, &cell, index, surface.unwrap_or(0))
+                };
+                charts
+                    .into_iter()
+                    .map(|(chart, outline)| face(chart, outline, 0))
+                    .chain((0..cell.face_count()).map(wall_of))
+                    .collect()
+            }
+            _ => round(0.0, 1.0, -FRAC_PI_2, 4),
+        }
+    }
+
+    pub fn has_straight_curves(&self) -> bool {
+        matches!(self.chart, Chart::Plane { .. } | Chart::Ruled { .. })
+    }
+
+    pub fn curve(&self, u: f64) -> ScanCurve<'_> {
+        let turn = if matches!(self.chart, Chart::Ruled { .. } | Chart::Round { .. }) {
+            libm::sincos(u)
+        } else {
+            (0.0, 1.0)
+        };
+        ScanCurve { face: self, u, turn }
+    }
+
+    pub fn point(&self, at: Vec2) -> Vec3 {
+        self.curve(at.x).point(at.y)
+    }
+}
+
+pub(super) struct ScanCurve<'a> {
+    face: &'a Face<'a>,
+    u: f64,
+    /// The sine and cosine of u.
+    turn: (f64, f64),
+}
+
+impl ScanCurve<'_> {
+    /// In the body's space.
+    #[inline]
+    pub fn point(&self, v: f64) -> Vec3 {
+        self.face.placement.point(self.local(v, false).0)
+    }
+
+    /// The point, and its outward normal as long as the area for a unit of u and v.
+    pub fn element(&self, v: f64) -> (Vec3, Vec3) {
+        let (p, normal) = self.local(v, true);
+        (self.face.placement.point(p), self.face.normal_map * normal)
+    }
+
+    #[inline]
+    fn local(&self, v: f64, with_normal: bool) -> (Vec3, Vec3) {
+        let (sin, cos) = self.turn;
+        match self.face.chart {
+            Chart::Plane { origin, axes: [x, y] } => (origin + x * self.u + y * v, x.cross(&y)),
+            Chart::Ruled { from, to } => {
+                let (at, step) = (from.lerp(&to, v), to - from);
+                (
+                    Vec3::new(at.x * cos, at.x * sin, at.y),
+                    Vec3::new(step.y * cos, step.y * sin, -step.x) * at.x,
+                )
+            }
+            Chart::Round { center, radius } => {
+                let ((y, x), distance) = (libm::sincos(v), center + radius * cos);
+                (
+                    Vec3::new(distance * x, distance * y, radius * sin),
+                    Vec3::new(cos * x, cos * y, sin) * distance * radius,
+                )
+            }
+            Chart::Graph { field, axis, heights } => {
+                let values = self.limits(v).unwrap_or_default();
+                let nearer_end = heights[usize::from(values[1].abs() < values[0].abs())];
+                let height = if values[0] * values[1] < 0.0 {
+                    root(|h| field.value(above(axis, self.u, v, h)), heights, values)
+                } else {
+                    nearer_end
+                };
+                let p = above(axis, self.u, v, height);
+                (p, if with_normal { field.gradient(p) / field.gradient(p)[axis].abs() } else { p })
+            }
+        }
+    }
+
+    /// For a graph, the function at its lowest and highest: the surface is there if they differ in
+    /// sign.
+    pub fn limits(&self, v: f64) -> Option<[f64; 2]> {
+        let Chart::Graph { field, axis, heights } = self.face.chart else { return None };
+        Some(heights.map(|height| field.value(above(axis, self.u, v, height))))
+    }
+}
+
+fn above(axis: usize, u: f64, v: f64, height: f64) -> Vec3 {
+    Vec3::from_fn(|i, _| [height, u, v][(i + 3 - axis) % 3])
+}
+
+/// Divides a box until the surface is absent from a part, or is a graph there.
+fn find_graphs<'a>(
+    field: &'a Implicit,
+    cell: Bounds,
+    depth: u32,
+    charts: &mut Vec<(Chart<'a>, Vec<Vec2>)>,
+) {
+    let samples = || {
+        indices([3; 3]).map(|index| cell.frame().point(Vec3::from(index.map(|i| i as f64 / 2.0))))
+    };
+    let slopes = Bounds::around(samples().map(|p| field.gradient(p)));
+    let slopes =
+        Bounds { min: slopes.min - slopes.size() / 4.0, max: slopes.max + slopes.size() / 4.0 };
+    if 1 << depth >= field.grain() {
+        let (least, most) =
+            (slopes.clamp(Vec3::zeros()).abs(), slopes.min.abs().sup(&slopes.max.abs()));
+        // No point is more than a quarter of the side from a sample, along any axis.
+        let margin = most.dot(&cell.size()) / 4.0;
+        if [1.0, -1.0].iter().any(|side| samples().all(|p| field.value(p) * side > margin)) {
+            return;
+        }
+        let axis = least.imax();
+        if least[axis] > 0.1 * most.max() {
+            let range = |turn: usize| [cell.min, cell.max].map(|corner| corner[(axis + turn) % 3]);
+            return charts.push((
+                Chart::Graph { field, axis, heights: range(0) },
+                rectangle(range(1), range(2)),
+            ));
+        }
+    }
+    // Off centre, so that no side lies in a plane of the surface.
+    let middle = cell.min + cell.size() * 0.4937;
+    for corner in cell
+        .corners()
+        .into_iter()
+        .filter(|_| depth < MOST_HALVINGS && charts.len() < 20_000)
+        .collect::<Vec<_>>()
+    {
+        find_graphs(field, Bounds::around([corner, middle]), depth + 1, charts);
+    }
+}
