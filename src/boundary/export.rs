@@ -1,4 +1,4 @@
-//! The boundary of a solid as a mesh to print (Wu, Bajaj and Liu, sections 8.1 and 8.3).
+//! The boundary of a solid as a mesh to print (Parry, sections 8.1 and 8.3).
 
 use std::collections::BTreeMap;
 use std::path::Path;

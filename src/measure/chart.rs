@@ -197,11 +197,14 @@ impl ScanCurve<'_> {
             }
             Chart::Graph { field, axis, heights } => {
                 let values = self.limits(v).unwrap_or_default();
-                let nearer_end = heights[usize::from(values[1].abs() < values[0].abs())];
+                let nearer = usize::from(values[1].abs() < values[0].abs());
                 let height = if values[0] * values[1] < 0.0 {
                     root(|h| field.value(above(axis, self.u, v, h)), heights, values)
                 } else {
-                    nearer_end
+                    // Past its ends the graph goes on smoothly, so that samples there still tell
+                    // what lies between them.
+                    let slope = field.gradient(above(axis, self.u, v, heights[nearer]))[axis];
+                    heights[nearer] - values[nearer] / slope
                 };
                 let p = above(axis, self.u, v, height);
                 (p, if with_normal { field.gradient(p) / field.gradient(p)[axis].abs() } else { p })

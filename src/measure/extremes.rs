@@ -51,3 +51,27 @@ pub(super) fn climb(function: &mut dyn FnMut(Vec2) -> f64) -> (Vec2, f64) {
     }
     best
 }
+
+/// A saddle of a smooth function in the unit square, by Newton's method on differences.
+pub(super) fn saddle(function: &dyn Fn(Vec2) -> f64) -> Option<Vec2> {
+    const STEP: f64 = 1e-4;
+    let mut at = Vec2::repeat(0.5);
+    for _ in 0..8 {
+        let f = |x: f64, y: f64| function(at + Vec2::new(x, y) * STEP);
+        let [middle, left, right, down, up] =
+            [f(0.0, 0.0), f(-1.0, 0.0), f(1.0, 0.0), f(0.0, -1.0), f(0.0, 1.0)];
+        let (xx, yy) = (left + right - 2.0 * middle, down + up - 2.0 * middle);
+        let xy = f(1.0, 1.0) - right - up + middle;
+        let (slope, determinant) = (Vec2::new(right - left, up - down) / 2.0, xx * yy - xy * xy);
+        let step = Vec2::new(yy * slope.x - xy * slope.y, xx * slope.y - xy * slope.x)
+            * (STEP / determinant);
+        at -= step;
+        if !(determinant < 0.0 && at.min() > -0.5 && at.max() < 1.5) {
+            return None;
+        }
+        if step.amax() < 1e-7 {
+            return (at.x > 0.0 && at.x < 1.0).then_some(at);
+        }
+    }
+    None
+}

@@ -10,7 +10,8 @@ use std::hash::{Hash, Hasher};
 use rustc_hash::FxHasher;
 
 use super::cell::Cell;
-use super::extremes::{climb, extend};
+use super::chart::Chart;
+use super::extremes::{climb, extend, saddle};
 use super::moments::{GAUSS, Sum, integrate};
 use super::neighbour::{Neighbour, State};
 use crate::classify::{Form, Surface, changes};
@@ -25,6 +26,33 @@ const PROBES: usize = 12;
 const MOST_CURVES: usize = 3000;
 /// A piece shorter than this share of its curve is measured, but is no part of the pattern.
 const SPECK: f64 = 1e-6;
+
+/// Where cuts change order and the pattern does not, a corner of the solid may lie between two
+/// curves. It is looked for down to this share of the cell.
+const CORNER: f64 = 1e-5;
+
+/// Two cuts that pass close may cross and cross back between two curves. Their gap is taken to
+/// change by at most this times the square of the strip's width, both as shares of the cell.
+const BENDING: f64 = 4.0;
+
+/// What a scan curve meets.
+#[derive(Clone, Copy, Default)]
+struct Signature {
+    /// A hash of its pieces' classes, and what cuts between them.
+    pattern: u64,
+    /// A hash of all its cuts, whether the class changes there or not.
+    order: u64,
+    /// The least share of the curve between two cuts that do not coincide.
+    gap: f64,
+}
+
+impl Signature {
+    /// Whether a strip of this `width` may hold singular points that neither side shows.
+    fn may_hide_a_corner(self, other: Self, width: f64) -> bool {
+        width > CORNER && self.order != other.order
+            || width > 100.0 * CORNER && self.gap.min(other.gap) < BENDING * width * width
+    }
+}
 
 /// Part of a scan curve that counts, and [`Cell::side`] there.
 struct Piece {
@@ -90,13 +118,13 @@ fn surfaces_of(neighbour: &Neighbour, cell: &Cell) -> Vec<(u32, Surface)> {
 }
 
 impl Scanner<'_, '_> {
-    /// Cuts and classifies one curve into `pieces`, and returns a hash of its pattern.
-    fn scan(&mut self, u: f64) -> u64 {
+    /// Cuts and classifies one curve into `pieces`.
+    fn scan(&mut self, u: f64) -> Signature {
         let (cell, curve, range) = (self.cell, self.cell.face.curve(u), self.cell.span(u));
         self.curves += 1;
         self.pieces.clear();
         if range[0] >= range[1] {
-            return 0;
+            return Signature { gap: 1.0, ..Signature::default() };
         }
         self.cut(u, range);
         let (mut pattern, mut last) = (FxHasher::default(), None);
@@ -125,7 +153,17 @@ impl Scanner<'_, '_> {
                 (state.finish(), self.first_cutter(piece[0], range)).hash(&mut pattern);
             }
         }
-        pattern.finish()
+        let gaps = self.cuts.windows(2).map(|pair| (pair[1].0 - pair[0].0) / (range[1] - range[0]));
+        let gap = gaps.filter(|&gap| gap > SPECK).fold(1.0, f64::min);
+        Signature { pattern: pattern.finish(), order: self.order(range), gap }
+    }
+
+    fn order(&self, range: [f64; 2]) -> u64 {
+        let mut order = FxHasher::default();
+        for together in self.cuts.chunk_by(|a, b| b.0 - a.0 <= SPECK * (range[1] - range[0])) {
+            together.iter().map(|cut| cut.1).min().hash(&mut order);
+        }
+        order.finish()
     }
 
     /// Of what cuts at about `v`, the lowest number: which of two coincident surfaces comes first
@@ -207,6 +245,20 @@ impl Scanner<'_, '_> {
         curves.into_iter().map(|share| low.x + (high.x - low.x) * share).collect()
     }
 
+    /// Where a surface touches the cell and crosses it, as one cylinder does another of its size,
+    /// a curve's length has a kink, though the patterns to either side are alike.
+    fn saddles(&self) -> impl Iterator<Item = f64> {
+        let (cell, [low, high]) = (self.cell, self.cell.corners);
+        let is_flat = matches!(cell.face.chart, Chart::Plane { .. });
+        let curved =
+            self.surfaces.iter().filter(move |(_, surface)| surface.degree() > 1 || !is_flat);
+        curved.filter_map(move |(leaf, surface)| {
+            let place = |at: Vec2| cell.face.point(low + (high - low).component_mul(&at));
+            let at = saddle(&|at| surface.value(cell.body_of(*leaf).to_local.point(place(at))))?;
+            Some(low.x + (high.x - low.x) * at.x)
+        })
+    }
+
     /// The outline's corners and the singular points, ascending, and the share of the cell that is
     /// in doubt for their not being known better.
     fn strip_ends(&mut self) -> (Vec<f64>, f64) {
@@ -215,7 +267,7 @@ impl Scanner<'_, '_> {
         let width = self.cell.corners[1].x - self.cell.corners[0].x;
         let is_plain = self.cell.neighbours.iter().all(|it| it.complexity() == 0)
             && self.cell.face.curve(ends[0]).limits(0.0).is_none();
-        let curves: Vec<(f64, u64)> = if is_plain {
+        let curves: Vec<(f64, Signature)> = if is_plain {
             Vec::new()
         } else {
             self.first_curves().into_iter().map(|u| (u, self.scan(u))).collect()
@@ -224,7 +276,9 @@ impl Scanner<'_, '_> {
             curves.windows(2).map(|pair| (pair[0], pair[1])).collect();
         while let Some((left, right)) = strips.pop_front() {
             let middle = (left.0 + right.0) / 2.0;
-            if left.1 == right.1 {
+            let may_hide_a_corner = left.1.may_hide_a_corner(right.1, (right.0 - left.0) / width)
+                && self.curves < MOST_CURVES / 2;
+            if left.1.pattern == right.1.pattern && !may_hide_a_corner {
                 continue;
             }
             if right.0 - left.0 > self.precision * width && self.curves < MOST_CURVES {
@@ -235,6 +289,7 @@ impl Scanner<'_, '_> {
                 doubt += (right.0 - left.0) / width / 2.0;
             }
         }
+        ends.extend(self.saddles());
         ends.sort_by(f64::total_cmp);
         ends.dedup_by(|end, earlier| *end - *earlier < self.precision * width / 2.0);
         (ends, doubt)

@@ -3,4 +3,5 @@
 mod golden;
 mod pictures;
 mod render;
+mod solids;
 mod support;

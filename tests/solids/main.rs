@@ -1,9 +1,11 @@
-//! What the pictures show, checked through the public API against closed forms, an independent
+//! What pictures show and measurements say, checked through the public API against closed forms, an independent
 //! voxel model and the ray caster.
 
 mod engines;
 mod free_form;
+mod measures;
 mod pictures;
+mod queries;
 mod random;
 mod support;
 mod translucent;

@@ -1,0 +1,156 @@
+//! Areas, volumes and moments against closed forms and the solids of Wu, Bajaj and Liu.
+
+use std::f64::consts::{PI, SQRT_2};
+
+use fastrand::Rng;
+use scanform::{Estimate, Measurements, Solid, SurfaceKind, measure};
+
+use crate::random;
+use crate::support::scene;
+
+fn measured(source: &str) -> Measurements {
+    measure(scene(source).solid(), None).unwrap()
+}
+
+/// Checks both the accuracy and that the estimate of it holds.
+#[track_caller]
+fn assert_is(found: Estimate, truth: f64) {
+    let (miss, scale) = ((found.value - truth).abs(), truth.abs().max(1.0));
+    assert!(miss <= found.error + 1e-14 && found.error <= 1e-6 * scale, "{found:?} is not {truth}");
+}
+
+#[track_caller]
+fn assert_measures(source: &str, volume: f64, area: f64) {
+    let found = measured(source);
+    assert_is(found.volume, volume);
+    assert_is(found.area, area);
+}
+
+/// Cylinder, sphere, ellipsoid, planes and volume, from 100,000 strips a surface and from Manifold.
+const NINE_SOLIDS: [[f64; 5]; 9] = [
+    [58.723291, 6.799409, 4.751433, 2.0 * PI, 35.043302],
+    [2.488466, 3.640396, 10.790744, 0.0, 4.388274],
+    [58.723291, 3.640396, 7.908173, 2.0 * PI, 31.790629],
+    [0.858171, 1.108972, 7.469104, 0.0, 2.010136],
+    [0.761925, 1.017594, 1.429792, 0.0, 0.446190],
+    [0.858171, 1.017594, 4.312364, 0.0, 1.074019],
+    [58.723291, 6.799409, 7.469104, 2.0 * PI, 31.901709],
+    [2.488466, 3.640396, 1.429792, 0.0, 1.246681],
+    [58.723291, 3.640396, 4.312364, 2.0 * PI, 28.649037],
+];
+
+#[test]
+fn the_nine_solids_of_the_paper_in_any_orientation() {
+    let operators: [fn(Solid, Solid) -> Solid; 3] =
+        [|a, b| Solid::union([a, b]), |a, b| Solid::intersection([a, b]), |a, b| a.minus([b])];
+    let rng = &mut Rng::with_seed(1);
+    for (index, truths) in NINE_SOLIDS.iter().enumerate() {
+        let a = Solid::cylinder(10.0, 1.0).translate([0.0, 0.0, -5.0]).rotate([0.0, 90.0, 0.0]);
+        let b = Solid::sphere(1.0).translate([0.0, 0.0, 1.0]);
+        let c = Solid::sphere(1.0).scale([1.0, 0.5, 1.5]).translate([1.0, 0.0, 1.0]);
+        let solid = operators[index / 3](operators[index % 3](a, b), c);
+        for turn in [0.0, 180.0, 180.0, 180.0].map(|reach| random::vector(rng, reach)) {
+            let found = measure(&solid.clone().rotate(turn), None).unwrap();
+            let area = |kind| {
+                found.faces.iter().filter(|it| it.kind == kind).map(|it| it.area.value).sum::<f64>()
+            };
+            use SurfaceKind::{Cylinder, Ellipsoid, Plane, Sphere};
+            let areas = [Cylinder, Sphere, Ellipsoid, Plane].map(area);
+            for (value, truth) in areas.into_iter().chain([found.volume.value]).zip(truths) {
+                assert!((value - truth).abs() <= 1e-5 * truth, "{index} {turn:?}: {value} {truth}");
+            }
+        }
+    }
+}
+
+#[test]
+fn crossed_cylinders() {
+    let rod = |turn: &str| format!("rotate({turn}) cylinder(h = 4, r = 1, center = true);");
+    let two = rod("[90, 0, 0]") + &rod("[0, 90, 0]");
+    assert_measures(&format!("intersection() {{ {two} }}"), 16.0 / 3.0, 16.0);
+    let three = format!("intersection() {{ {two} {} }}", rod("0"));
+    assert_measures(&three, 8.0 * (2.0 - SQRT_2), 24.0 * (2.0 - SQRT_2));
+}
+
+#[test]
+fn cap_paraboloid_and_torus() {
+    assert_measures(
+        "intersection() { sphere(2); halfspace([0, 0, -1], -1.5); }",
+        PI * 0.25 * 5.5 / 3.0,
+        PI * (2.0 + 1.75),
+    );
+    assert_measures(
+        "intersection() { quadric([1, 1, 0, 0, 0, 0, 0, 0, -1, 0]); halfspace([0, 0, 1], 2); }",
+        2.0 * PI,
+        PI * 26.0 / 6.0 + 2.0 * PI,
+    );
+    assert_measures("torus(3, 1);", 6.0 * PI * PI, 12.0 * PI * PI);
+}
+
+#[test]
+fn a_twisted_block() {
+    // A side is the surface (1, t, z) turned by kz, whose element of area is √(1 + k²t²).
+    let k = PI / 2.0 / 3.0;
+    let side = 3.0 * (k.hypot(1.0) + k.asinh() / k);
+    assert_measures("twist(90) cube([2, 2, 3], center = true);", 12.0, 8.0 + 4.0 * side);
+}
+
+#[test]
+fn coincident_faces_count_once_or_not_at_all() {
+    assert_measures("cube(1); translate([1, 0, 0]) cube(1);", 2.0, 10.0);
+    assert_measures("sphere(1); rotate([10, 20, 30]) sphere(1);", 4.0 * PI / 3.0, 4.0 * PI);
+    for shape in ["cube(1);", "sphere(1);", "twist(40) cylinder(2, 1, 0.5);"] {
+        let found = measured(&format!("difference() {{ {shape} {shape} }}"));
+        assert!(found.faces.is_empty() && found.volume.value == 0.0, "{shape}");
+    }
+}
+
+#[test]
+fn a_menger_sponge() {
+    let source = "module holes(n, s) if (n > 0) {
+            cube([s / 3, s / 3, 27], center = true);
+            for (x = [-1:1], y = [-1:1]) if (x || y) translate([x, y] * s / 3) holes(n - 1, s / 3);
+        }
+        difference() {
+            cube(27, center = true);
+            for (turn = [0, [90, 0, 0], [0, 90, 0]]) rotate(turn) holes(3, 27);
+        }";
+    assert_measures(source, 8000.0, 2.0 * 8000.0 + 4.0 * 512.0);
+}
+
+#[test]
+fn the_centroid_inertia_and_bounds_of_a_cone() {
+    let found = measured("translate([5, 0, 1]) cylinder(4, 2, 0);");
+    let mass = PI * 16.0 / 3.0;
+    let across = mass * (0.15 * 4.0 + 0.0375 * 16.0);
+    for axis in 0..3 {
+        assert_is(found.centroid[axis], [5.0, 0.0, 2.0][axis]);
+        assert_is(found.inertia[axis][axis], [across, across, 0.3 * mass * 4.0][axis]);
+        assert!(found.inertia[axis][(axis + 1) % 3].value.abs() < 1e-6);
+        for (corner, truth) in found.bounds.iter().zip([[3.0, -2.0, 1.0], [7.0, 2.0, 5.0]]) {
+            assert!((corner[axis].value - truth[axis]).abs() <= corner[axis].error);
+        }
+    }
+}
+
+#[test]
+fn volumes_add_up_and_rigid_motions_change_nothing() {
+    for seed in 0..30 {
+        let rng = &mut Rng::with_seed(seed);
+        let leaf = [random::loose_primitive, random::grid_primitive][seed as usize % 2];
+        let [a, b] = [0; 2].map(|_| random::tree(rng, 1, leaf, |_, solid| solid));
+        let union = Solid::union([a.clone(), b.clone()]);
+        let moved = union.clone().rotate(random::vector(rng, 180.0)).translate([7.0, -30.0, 2.0]);
+        let [both, a, b, union, moved] =
+            [Solid::intersection([a.clone(), b.clone()]), a, b, union, moved]
+                .map(|solid| measure(&solid, None).unwrap());
+        let agree = |terms: &[Estimate]| {
+            let (sum, error) =
+                terms.iter().fold((0.0, 0.0), |(s, e), it| (s + it.value, e + it.error));
+            assert!(sum.abs() <= error && error < 1e-3, "seed {seed}: {terms:?}");
+        };
+        agree(&[union.volume, both.volume, a.volume.scaled(-1.0), b.volume.scaled(-1.0)]);
+        agree(&[union.volume, moved.volume.scaled(-1.0)]);
+        agree(&[union.area, moved.area.scaled(-1.0)]);
+    }
+}
