@@ -31,6 +31,7 @@ mod model;
 #[cfg(feature = "window")]
 mod preview;
 mod raycast;
+mod recover;
 mod render;
 mod sampling;
 mod scanline;
@@ -52,4 +53,5 @@ pub use measure::{Estimate, FaceArea, Measurements, measure};
 pub use model::{Camera, Color, Projection, Scene, Shading, Solid, View};
 #[cfg(feature = "window")]
 pub use preview::{PreviewEvent, preview};
+pub use recover::{ImplicitFace, RecoverOptions, Recovery, recover, recover_faces, recover_file};
 pub use render::{Engine, Framing, Picture, Png, RenderOptions, Report, Stats, render, render_png};

@@ -56,6 +56,15 @@ pub fn boundary(solid: &Solid, tolerance: Option<f64>) -> Result<Boundary> {
     Ok(Boundary { mesh, tolerance })
 }
 
+/// The volume that is in just one of a solid, meshed to `tolerance`, and a closed mesh.
+pub(crate) fn symmetric_difference(solid: &Solid, mesh: &Mesh, tolerance: f64) -> Result<f64> {
+    let (first, _) = evaluate(&solid.bounded()?, tolerance)?;
+    guarded(|| {
+        let second = to_manifold(mesh)?;
+        Ok((first.volume() + second.volume() - 2.0 * first.intersection(&second).volume()).abs())
+    })
+}
+
 /// The solid, and the leaf for each of the library's numbers.
 fn evaluate(solid: &Solid, tolerance: f64) -> Result<(Manifold, BTreeMap<u32, usize>)> {
     let (assembly, instances) = polygonize(solid, tolerance)?;

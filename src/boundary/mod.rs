@@ -15,6 +15,7 @@ mod tests;
 pub(crate) use cache::Cache;
 pub(crate) use convex::{hull, minkowski};
 pub(crate) use evaluate::{exact_box, projection};
+pub(crate) use export::symmetric_difference;
 pub use export::{Boundary, boundary, intersection_curves};
 pub(crate) use extrude::{Extrusion, extrude, revolve};
 pub(crate) use planar::{Join, circle, offset, region_of};

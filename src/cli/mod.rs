@@ -8,6 +8,7 @@ mod measure;
 mod model;
 mod picture;
 mod preview;
+mod recover;
 mod render;
 mod section;
 mod sheet;
@@ -40,6 +41,7 @@ enum Command {
     Classify(classify::Arguments),
     Section(section::Arguments),
     Export(export::Arguments),
+    Recover(recover::Arguments),
 }
 
 /// Why a command did not succeed.
@@ -90,6 +92,7 @@ pub fn run() -> ExitCode {
         Command::Classify(arguments) => classify::run(&arguments),
         Command::Section(arguments) => section::run(&arguments),
         Command::Export(arguments) => export::run(&arguments),
+        Command::Recover(arguments) => recover::run(&arguments),
     };
     match outcome.inspect_err(Failure::report) {
         Ok(()) => ExitCode::SUCCESS,

@@ -42,3 +42,14 @@ fn what_is_exported_loads_again() {
     }
     sandbox.fail("export none.scene -o none.stl", "no solid");
 }
+
+#[test]
+fn a_recovered_scene_is_the_exported_solid() {
+    let sandbox = Sandbox::with(&[("a.scene", PART)]);
+    sandbox.succeed("export a.scene -o a.stl");
+    for name in ["b.scene", "b.scad"] {
+        let report = sandbox.succeed(&format!("recover a.stl -o {name}")).output;
+        assert!(report.starts_with("7 half-spaces (0 separating), 7 leaves, depth 7"), "{report}");
+        sandbox.succeed(&format!("measure {name} --expect volume=25.7168 --within 0.0002"));
+    }
+}

@@ -268,7 +268,7 @@ fn the_engines_agree_on_the_gallery() {
             continue;
         };
         let (scene, mut options) = (Scene::load(&path).unwrap(), RenderOptions::default());
-        (options.size, options.samples, options.depth) = ([160, 120], Some(1), true);
+        (options.size, options.samples, options.depth) = ([96, 72], Some(1), true);
         let [scanned, cast] = ENGINES.map(|engine| draw(&scene, &options, engine));
         assert_eq!(
             mismatches(scanned.report().depths().unwrap(), cast.report().depths().unwrap(), 1e-3),

@@ -7,6 +7,7 @@ mod measures;
 mod pictures;
 mod queries;
 mod random;
+mod recovery;
 mod support;
 mod translucent;
 mod traps;
