@@ -26,6 +26,7 @@ mod formats;
 mod geometry;
 mod golden;
 mod lang;
+mod limits;
 mod measure;
 mod model;
 #[cfg(feature = "window")]
@@ -46,9 +47,10 @@ pub use boundary::{Boundary, Section, boundary, intersection_curves, section};
 pub use classify::{End, Interval, Membership, SurfaceKind, classify_line, classify_point};
 pub use deform::Lattice;
 pub use error::{Error, Location, Result, Warning};
-pub use formats::{Compression, encode_png, write_file};
+pub use formats::{Compression, between_writes, encode_png, write_file};
 pub use golden::{Comparison, Tolerance, compare, side_by_side};
 pub use lang::{Loader, Message};
+pub use limits::raise_limits;
 pub use measure::{Estimate, FaceArea, Measurements, measure};
 pub use model::{Camera, Color, Projection, Scene, Shading, Solid, View};
 #[cfg(feature = "window")]

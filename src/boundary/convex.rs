@@ -7,12 +7,13 @@ use super::evaluate::{FINE, from_manifold, guarded, mesh_of, meshes_of_parts, pa
 use super::{CREASE, planar, region_of};
 use crate::error::{Error, Result};
 use crate::geometry::{Mesh, Region, Vec3};
+use crate::limits::Limit;
 use crate::model::Solid;
 
 /// A sum has the product of its operands' points, so its curves are followed less closely.
 const COARSE: f64 = 2e-3;
 /// The most points in all the hulls of one sum.
-const MOST_POINTS: usize = 60_000_000;
+const MOST_POINTS: Limit = Limit(60_000_000);
 /// An operand in more parts than this is first made one mesh.
 const MOST_PARTS: usize = 48;
 
@@ -112,7 +113,7 @@ fn sum_of(a: &Solid, b: &Solid) -> Result<Solid> {
     let [left, right] = [&these, &those]
         .map(|all| all.iter().flat_map(|summand| &summand.pieces).collect::<Vec<_>>());
     let count = |pieces: &[&Vec<Vec3>]| pieces.iter().map(|piece| piece.len() + 8).sum::<usize>();
-    if count(&left).saturating_mul(count(&right)) > MOST_POINTS {
+    if count(&left).saturating_mul(count(&right)) > MOST_POINTS.get() {
         return Err(Error::new(
             "this Minkowski sum is too large: give an operand fewer facets, or make it convex",
         ));

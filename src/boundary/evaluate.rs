@@ -1,5 +1,7 @@
 //! The boundary of a tree as one mesh, by the Manifold library's Booleans.
 
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use manifold_rust::manifold::Manifold;
 use manifold_rust::types::{MeshGL64, OpType};
 use rayon::prelude::*;
@@ -9,7 +11,7 @@ use crate::cancel::Cancel;
 use crate::error::{Error, Result, Warning};
 use crate::geometry::{Bounds, Fill, Mesh, Region, Vec3, loops, sides};
 use crate::model::{Assembly, Expression, Kind, Operator, Projector, Solid};
-use crate::tessellate::{Criteria, Instance, Tessellation, tessellate};
+use crate::tessellate::{Criteria, Instance, Tessellation, check_polygon_count, tessellate};
 
 /// How closely curves are followed, as a share of the size of the part that they belong to.
 pub(super) const FINE: f64 = 3e-4;
@@ -29,9 +31,12 @@ pub(super) fn parts(solid: &Solid) -> Vec<Solid> {
 
 /// The boundary of each part, in parallel.
 pub(super) fn meshes_of_parts(solid: &Solid, fineness: f64) -> Result<Vec<Mesh>> {
+    let polygons = AtomicUsize::new(0);
     let mesh = |part: &Solid| {
         let part = part.bounded()?;
-        mesh_of(&part, fineness * part.rough_box().size().amax())
+        let mesh = mesh_of(&part, fineness * part.rough_box().size().amax())?;
+        check_polygon_count(polygons.fetch_add(mesh.face_count(), Ordering::Relaxed))?;
+        Ok(mesh)
     };
     let meshes: Result<Vec<Mesh>> = parts(solid).par_iter().map(mesh).collect();
     meshes.map(|meshes| meshes.into_iter().filter(|mesh| mesh.face_count() > 0).collect())

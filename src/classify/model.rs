@@ -44,6 +44,7 @@ pub(crate) fn assemble(solid: &Solid) -> Result<Assembly> {
 
 impl<'a> Model<'a> {
     pub fn new(assembly: &'a Assembly) -> Result<Self> {
+        #[expect(clippy::mutable_key_type, reason = "what a shape caches is no part of its hash")]
         let mut shared: FxHashMap<&Shape, Arc<Facets>> = FxHashMap::default();
         for leaf in &assembly.leaves {
             if !shared.contains_key(&leaf.shape)

@@ -4,6 +4,7 @@ mod animation;
 mod batch;
 mod classify;
 mod export;
+mod interrupt;
 mod measure;
 mod model;
 mod picture;
@@ -20,16 +21,26 @@ use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 /// Draws constructive solid geometry, with free-form deformations, on the CPU.
 ///
 /// With no command, the arguments are those of `render`, as OpenSCAD takes them.
 #[derive(Parser)]
-#[command(version)]
+#[command(
+    version,
+    after_help = "Examples:
+  scanform render part.scad -o part.png
+  scanform preview part.scad
+  scanform measure part.scad
+  scanform recover part.stl -o part.scene"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
+    /// Multiplies the limits on a model's work and size
+    #[arg(long, global = true, value_name = "FACTOR", default_value_t = 1, value_parser = clap::value_parser!(u8).range(1..=100))]
+    limits: u8,
 }
 
 #[derive(Subcommand)]
@@ -42,6 +53,14 @@ enum Command {
     Section(section::Arguments),
     Export(export::Arguments),
     Recover(recover::Arguments),
+    /// Prints a script that completes these commands in a shell
+    #[command(
+        after_help = "Example:\n  scanform completions bash > ~/.local/share/bash-completion/completions/scanform"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
 }
 
 /// Why a command did not succeed.
@@ -84,7 +103,10 @@ impl Failure {
 }
 
 pub fn run() -> ExitCode {
-    let outcome = match Cli::parse_from(with_command(std::env::args_os().collect())).command {
+    let Cli { command, limits } = Cli::parse_from(with_command(std::env::args_os().collect()));
+    scanform::raise_limits(limits);
+    interrupt::watch();
+    let outcome = match command {
         Command::Render(arguments) => render::run(&arguments),
         Command::Preview(arguments) => preview::run(&arguments),
         Command::Test(arguments) => test::run(&arguments),
@@ -93,6 +115,7 @@ pub fn run() -> ExitCode {
         Command::Section(arguments) => section::run(&arguments),
         Command::Export(arguments) => export::run(&arguments),
         Command::Recover(arguments) => recover::run(&arguments),
+        Command::Completions { shell } => completions(shell),
     };
     match outcome.inspect_err(Failure::report) {
         Ok(()) => ExitCode::SUCCESS,
@@ -101,12 +124,18 @@ pub fn run() -> ExitCode {
     }
 }
 
+fn completions(shell: clap_complete::Shell) -> Result<(), Failure> {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "scanform", &mut script);
+    render::write(Path::new(model::STANDARD_STREAM), &script)
+}
+
 /// Puts in `render` before a first argument that is a flag or a file's name.
 fn with_command(mut arguments: Vec<OsString>) -> Vec<OsString> {
     let first = arguments.get(1).map(|first| first.to_string_lossy()).unwrap_or_default();
-    if first.contains('.')
-        || first.starts_with('-') && !["-h", "--help", "-V", "--version"].contains(&&*first)
-    {
+    let is_ours =
+        ["-h", "--help", "-V", "--version"].contains(&&*first) || first.starts_with("--limits");
+    if first.contains('.') || first.starts_with('-') && !is_ours {
         arguments.insert(1, "render".into());
     }
     arguments

@@ -10,6 +10,7 @@ use super::picture::PictureFlags;
 
 /// Shows a model in a window, and reloads it when it is saved
 #[derive(Args)]
+#[command(after_help = "Example:\n  scanform preview part.scad -D width=40")]
 pub struct Arguments {
     /// A scene file
     #[arg(value_name = "MODEL")]

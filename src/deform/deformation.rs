@@ -9,7 +9,7 @@ const FLUSH: f64 = 1e-6;
 
 #[derive(Clone, Debug, PartialEq)]
 enum Map {
-    FreeForm(Lattice),
+    FreeForm(Box<Lattice>),
     Named(Named),
 }
 
@@ -52,7 +52,7 @@ impl Deformation {
             reach: reach(&lattice, &domain),
             grain: [0, 1, 2].map(|axis| (2 * lattice.degree[axis] - 1) * lattice.pieces[axis]),
             may_fold: !lattice.is_surely_one_to_one(),
-            map: Map::FreeForm(lattice),
+            map: Map::FreeForm(Box::new(lattice)),
         }
     }
 

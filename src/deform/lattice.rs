@@ -3,10 +3,13 @@
 use super::{bernstein, inverse};
 use crate::error::{Error, Result};
 use crate::geometry::{Affine, Bounds, Mat3, Vec3};
+use crate::limits::Limit;
 
 /// The highest degree along one axis.
 const MAX_DEGREE: usize = 64;
-const MAX_CONTROL_POINTS: usize = 1 << 20;
+/// Every point that is mapped costs this many terms.
+const MAX_IN_A_PIECE: Limit = Limit(17 * 17 * 17);
+const MAX_CONTROL_POINTS: Limit = Limit(1 << 20);
 
 /// A trivariate Bernstein lattice on a parallelepiped. Moving its control points deforms what is
 /// inside the parallelepiped; what is outside stays put.
@@ -61,7 +64,12 @@ impl Lattice {
     pub fn in_pieces(self, pieces: [usize; 3]) -> Result<Self> {
         let planes = |axis: usize| self.degree[axis].saturating_mul(pieces[axis]).saturating_add(1);
         let count = (0..3).map(planes).fold(1, usize::saturating_mul);
-        if pieces.contains(&0) || count > MAX_CONTROL_POINTS {
+        if self.degree.iter().map(|degree| degree + 1).product::<usize>() > MAX_IN_A_PIECE.get() {
+            return Err(Error::new(format!(
+                "one piece of a lattice can have at most {MAX_IN_A_PIECE} control points: use more pieces of lower degree"
+            )));
+        }
+        if pieces.contains(&0) || count > MAX_CONTROL_POINTS.get() {
             return Err(Error::new(format!(
                 "a lattice needs at least one piece along each axis, and at most {MAX_CONTROL_POINTS} control points"
             )));

@@ -8,9 +8,10 @@ use super::input::{content_lines, number};
 use super::mesh::MOST_FACES;
 use super::{Input, Soup};
 use crate::error::Result;
+use crate::limits::Limit;
 
 /// Each cell becomes four triangles.
-const MOST_SAMPLES: usize = MOST_FACES / 4;
+const MOST_SAMPLES: Limit = Limit(MOST_FACES.0 / 4);
 /// The shares of red, green and blue in luminance, by Rec. 709.
 const LUMINANCE: [f64; 3] = [0.2126, 0.7152, 0.0722];
 /// The height of white.
@@ -129,7 +130,7 @@ impl HeightMap {
 }
 
 fn check_size(input: &Input, columns: usize, rows: usize) -> Result<()> {
-    if columns.saturating_mul(rows) > MOST_SAMPLES {
+    if columns.saturating_mul(rows) > MOST_SAMPLES.get() {
         return Err(input.error(format!("{columns} × {rows} heights are more than {MOST_SAMPLES}")));
     }
     Ok(())

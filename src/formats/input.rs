@@ -7,9 +7,10 @@ use std::path::Path;
 
 use super::{decode, normalise};
 use crate::error::{Error, Result};
+use crate::limits::Limit;
 
 /// The most bytes in a file, packed or unpacked.
-pub(super) const MOST_BYTES: u64 = 512 << 20;
+pub(super) const MOST_BYTES: Limit = Limit(512 << 20);
 /// The most characters of a file that a message quotes.
 const QUOTE: usize = 30;
 
@@ -26,10 +27,12 @@ impl Input {
     pub fn read(path: &Path) -> Result<Self> {
         let mut input = Self::new(path.to_string_lossy(), []);
         File::open(path)
-            .and_then(|file| file.take(MOST_BYTES + 1).read_to_end(&mut input.bytes))
+            .and_then(|file| file.take(MOST_BYTES.get() as u64 + 1).read_to_end(&mut input.bytes))
             .map_err(|error| Error::new(format!("cannot read {}: {error}", path.display())))?;
-        if input.bytes.len() as u64 > MOST_BYTES {
-            return Err(input.error(format!("the file is larger than {} MiB", MOST_BYTES >> 20)));
+        if input.bytes.len() > MOST_BYTES.get() {
+            return Err(
+                input.error(format!("the file is larger than {} MiB", MOST_BYTES.get() >> 20))
+            );
         }
         Ok(input)
     }

@@ -19,11 +19,15 @@ pub(crate) use input::{Input, has_extension};
 pub(crate) use mesh::write::encode_mesh;
 pub(crate) use mesh::{MeshFormat, Soup, is_mesh, read_mesh};
 pub(crate) use output::write_with;
+pub use output::{between_writes, write_file};
+pub use picture::{Compression, encode_png};
 pub(crate) use picture::{stream_png, write_pfm};
 pub(crate) use svg::{SvgView, read_svg};
 
+use crate::limits::Limit;
+
 /// The most points in one drawing.
-const MOST_POINTS: usize = 5_000_000;
+const MOST_POINTS: Limit = Limit(5_000_000);
 
 /// The corners of a closed polygon.
 pub(crate) type Contour = Vec<[f64; 2]>;
@@ -49,5 +53,3 @@ pub(crate) mod measures {
         [left, bottom, right, top].map(|x| (x * 1e6).round() / 1e6)
     }
 }
-pub use output::write_file;
-pub use picture::{Compression, encode_png};

@@ -3,8 +3,19 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
+use std::sync::RwLock;
 
 use crate::error::{Error, Result};
+
+/// Held, shared, for as long as each temporary file exists.
+static WRITING: RwLock<()> = RwLock::new(());
+
+/// Runs `action` once no file is half written, and starts none until it returns. A program that
+/// exits there leaves nothing behind.
+pub fn between_writes<T>(action: impl FnOnce() -> T) -> T {
+    let _alone = WRITING.write();
+    action()
+}
 
 /// Writes a file by way of a temporary one beside it, so that a failure leaves an earlier file
 /// whole and no partial one.
@@ -35,6 +46,7 @@ fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) ->
     let folder =
         target.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new("."));
     let create = |name: &Path| File::options().write(true).create_new(true).open(name);
+    let _writing = WRITING.read();
     let temporary = tempfile::Builder::new().prefix(".scanform-").make_in(folder, create)?;
     fill(temporary.as_file())?;
     if let Some(metadata) = existing {

@@ -11,9 +11,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Mat3, Mesh, Normal, Vec3, narrow, normal_matrix, unit};
 use crate::error::{Error, Result};
+use crate::limits::Limit;
 
 const SIDE: i32 = 1 << 20;
-const MAX_SPLITS: usize = 1_500_000;
+const MAX_SPLITS: Limit = Limit(1_500_000);
 /// Where the surface meets a wall it is followed this much more closely, since the next solid's
 /// surface may continue it there.
 const WALL_FINENESS: f64 = 8.0;
@@ -80,7 +81,7 @@ pub(crate) fn contour(field: &dyn Field, fineness: &Fineness) -> Result<Mesh> {
         mesh: Mesh::default(),
     };
     field.cell().roots().for_each(|root| job.refine(root));
-    if job.splits.len() > MAX_SPLITS {
+    if job.splits.len() > MAX_SPLITS.get() {
         return Err(Error::new("this surface is too intricate to polygonize"));
     }
     field.cell().roots().for_each(|root| job.emit(root));
@@ -123,7 +124,7 @@ impl Contour<'_> {
     }
 
     fn refine(&mut self, tetrahedron: Tetrahedron) {
-        if self.splits.len() <= MAX_SPLITS && self.is_too_coarse(tetrahedron) {
+        if self.splits.len() <= MAX_SPLITS.get() && self.is_too_coarse(tetrahedron) {
             let (middle, halves) = bisect(tetrahedron);
             self.split(middle);
             halves.into_iter().for_each(|half| self.refine(half));

@@ -216,10 +216,11 @@ fn clustered(points: &[Vec3], tolerance: f64) -> Vec<Vec3> {
         order.sort_unstable_by(|&a, &b| points[a][axis].total_cmp(&points[b][axis]));
         let mut leader = f64::NEG_INFINITY;
         for &index in &order {
-            if points[index][axis] - leader > tolerance {
-                leader = points[index][axis];
+            let point = &mut points[index];
+            if point[axis] - leader > tolerance {
+                leader = point[axis];
             }
-            points[index][axis] = leader;
+            point[axis] = leader;
         }
     }
     points

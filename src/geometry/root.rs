@@ -15,13 +15,12 @@ pub(crate) fn root(function: impl Fn(f64) -> f64, ends: [f64; 2], values: [f64; 
             break;
         }
         let secant = b - at_b * (b - a) / (at_b - at_a);
-        if (secant - b).abs() <= precision
-            && round > 0
-            && at_b.abs() < 1e-9 * (values[0].abs() + values[1].abs())
-        {
+        // A tiny step is also what a function that is nearly flat at `b` gives, far from its root.
+        let is_stuck = (secant - b).abs() <= precision;
+        if is_stuck && (function(b + precision.copysign(a - b) * 2.0) < 0.0) != (at_b < 0.0) {
             return secant;
         }
-        let is_between = (secant - a) * (secant - b) < 0.0;
+        let is_between = !is_stuck && (secant - a) * (secant - b) < 0.0;
         let next =
             if is_between && (round < 12 || round % 2 == 0) { secant } else { (a + b) / 2.0 };
         let at_next = function(next);

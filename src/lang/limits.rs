@@ -2,6 +2,7 @@
 
 use super::report::{Fallible, Fault};
 use super::value::heap;
+use crate::limits::Limit;
 
 const MEBIBYTE: usize = 1 << 20;
 
@@ -37,17 +38,18 @@ pub(super) struct Limits {
 impl Default for Limits {
     fn default() -> Self {
         Self {
-            source: 128 * MEBIBYTE,
-            files: 5000,
-            tokens: 16_000_000,
+            // Places in the text are 32-bit offsets.
+            source: Limit(128 * MEBIBYTE).get().min(2048 * MEBIBYTE),
+            files: Limit(5000).get(),
+            tokens: Limit(16_000_000).get(),
             nesting: 10_000,
             stack: 128 * MEBIBYTE,
-            tail_calls: 4_000_000,
-            steps: 600_000_000,
-            length: 10_000_000,
-            memory: 1024 * MEBIBYTE,
-            nodes: 10_000_000,
-            facets: 2_000_000,
+            tail_calls: Limit(4_000_000).get(),
+            steps: Limit(600_000_000).get() as u64,
+            length: Limit(10_000_000).get(),
+            memory: Limit(1024 * MEBIBYTE).get(),
+            nodes: Limit(10_000_000).get() as u64,
+            facets: Limit(2_000_000).get() as u32,
             lights: 256,
             warnings: 1000,
         }

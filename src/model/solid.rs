@@ -7,11 +7,14 @@ use super::{Color, Flat, Shape, Unbounded, extent};
 use crate::deform::Deformation;
 use crate::error::{Error, Location};
 use crate::geometry::{Affine, Bounds};
+use crate::limits::Limit;
 
 /// The most primitives in a tree, counting a shared subtree each time that it is used.
-pub(crate) const MAX_PRIMITIVES: u64 = 2_000_000;
+pub(crate) const MAX_PRIMITIVES: Limit = Limit(2_000_000);
 /// The deepest tree. Trees are walked recursively, so this bounds the stack.
 pub(crate) const MAX_DEPTH: u32 = 1000;
+/// Each finds its box through all those below it.
+const MAX_DEFORMATIONS: Limit = Limit(64);
 
 /// A tree of primitives, Boolean operations, transforms, colours and deformations.
 ///
@@ -34,6 +37,8 @@ pub(crate) struct Node {
     pub location: Option<Location>,
     primitives: u64,
     depth: u32,
+    /// The most deformations that one primitive is under.
+    deformations: u32,
     has_unbounded_part: bool,
     is_flat: bool,
 }
@@ -221,6 +226,8 @@ impl Solid {
         let children = || kind.children().iter().filter_map(Self::node);
         let primitives = children().map(|node| node.primitives).sum::<u64>().max(1);
         let depth = children().map(|node| node.depth + 1).max().unwrap_or(0);
+        let deformations = children().map(|node| node.deformations).max().unwrap_or(0)
+            + u32::from(matches!(kind, Kind::Deform(..)));
         let has_unbounded_part =
             matches!(kind, Kind::Unbounded(_)) || children().any(|node| node.has_unbounded_part);
         let is_flat = matches!(kind, Kind::Flat(_)) || children().any(|node| node.is_flat);
@@ -229,7 +236,10 @@ impl Solid {
             None if depth > MAX_DEPTH => {
                 Self::faulty(Error::new(format!("the solid is nested more than {MAX_DEPTH} deep")))
             }
-            None if primitives > MAX_PRIMITIVES => Self::faulty(Error::new(format!(
+            None if deformations as usize > MAX_DEFORMATIONS.get() => Self::faulty(Error::new(
+                format!("deformations are nested more than {MAX_DEFORMATIONS} deep"),
+            )),
+            None if primitives > MAX_PRIMITIVES.get() as u64 => Self::faulty(Error::new(format!(
                 "the solid has more than {MAX_PRIMITIVES} primitives"
             ))),
             None => Self(Some(Arc::new(Node {
@@ -237,6 +247,7 @@ impl Solid {
                 location: None,
                 primitives,
                 depth,
+                deformations,
                 has_unbounded_part,
                 is_flat,
             }))),

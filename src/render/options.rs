@@ -2,12 +2,13 @@
 
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
+use crate::limits::Limit;
 use crate::model::{Assembly, Camera, Color, Projection, Projector, Scene, Shading, View};
 use crate::sampling::SampleGrid;
 use crate::tessellate::{Criteria, Tessellation, tessellate};
 
 const MAX_SIDE: u32 = 32_768;
-const MAX_PIXELS: u64 = 1 << 28;
+const MAX_PIXELS: Limit = Limit(1 << 28);
 const MAX_SAMPLES: u32 = 32;
 const MAX_THREADS: usize = 1024;
 
@@ -123,7 +124,7 @@ impl RenderOptions {
         require(self.size.iter().all(|&side| side > 0), "a picture must be at least 1x1")?;
         require(
             self.size.iter().all(|&side| side <= MAX_SIDE)
-                && self.size.map(u64::from).iter().product::<u64>() <= MAX_PIXELS,
+                && self.size.map(u64::from).iter().product::<u64>() <= MAX_PIXELS.get() as u64,
             &format!(
                 "a picture can be at most {MAX_SIDE} pixels on a side, and {MAX_PIXELS} in all"
             ),

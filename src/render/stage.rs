@@ -87,7 +87,9 @@ impl Stage<'_> {
             &self.tessellation.instances,
             grid,
             false,
-        );
+        )
+        .checked()
+        .ok()?;
         let (mut tracer, mut runs) = (engine.tracer(), Vec::new());
         tracer.start_band(grid.bands_over(&(y..y + 1)).start);
         tracer.trace_row(y, &mut runs);
@@ -134,7 +136,8 @@ impl Stage<'_> {
         let smooth = self.options.shading != Some(Shading::Flat);
         let (set_up, mut cost) = match self.options.engine {
             Engine::ScanLine => {
-                let engine = ScanLine::new(&self.assembly.leaves, layers, instances, grid, smooth);
+                let engine = ScanLine::new(&self.assembly.leaves, layers, instances, grid, smooth)
+                    .checked()?;
                 (
                     start.elapsed(),
                     bands::run(

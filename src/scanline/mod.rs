@@ -32,11 +32,16 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 use rayon::prelude::*;
 
 use crate::csg::CsgKey;
+use crate::error::{Error, Result};
+use crate::limits::Limit;
 use crate::model::{Layer, Leaf};
 use crate::sampling::{SampleGrid, Tracer};
 use crate::tessellate::Instance;
 use footprint::Footprint;
 use outline::Outline;
+
+/// The polygons of all the primitives that reach into one band of rows.
+const MOST_IN_A_BAND: Limit = Limit(100_000_000);
 
 /// A scene made ready for scanning, shared by all threads.
 pub(crate) struct ScanLine<'a> {
@@ -95,6 +100,21 @@ impl<'a> ScanLine<'a> {
             smooth,
             footprints,
             outlines: instances.iter().map(|_| Mutex::default()).collect(),
+        }
+    }
+
+    /// Fails if one band could need more memory than the limits allow.
+    pub fn checked(self) -> Result<Self> {
+        let polygons = |&leaf: &u32| self.instances[leaf as usize].shell.mesh.face_count();
+        let mut buckets = self.plans.iter().flat_map(|plan| &plan.buckets);
+        match buckets
+            .find(|bucket| bucket.iter().map(polygons).sum::<usize>() > MOST_IN_A_BAND.get())
+        {
+            Some(bucket) => {
+                let message = format!("more than {MOST_IN_A_BAND} polygons overlap in the picture");
+                Err(Error::new(message).at(self.leaves[bucket[0] as usize].location.clone()))
+            }
+            None => Ok(self),
         }
     }
 

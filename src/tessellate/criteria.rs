@@ -2,10 +2,11 @@
 
 use crate::error::{Error, Result};
 use crate::geometry::{Bounds, Fineness, Mat3, Vec3, stretch};
+use crate::limits::Limit;
 use crate::model::Projector;
 
 /// The most polygons in a picture. Instances of one mesh count once.
-pub(super) const MAX_POLYGONS: usize = 12_000_000;
+pub(super) const MAX_POLYGONS: Limit = Limit(12_000_000);
 
 /// Parry's criteria, and one more that keeps silhouettes smooth at any picture size.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -94,9 +95,9 @@ impl Gauge<'_> {
     }
 }
 
-pub(super) fn check_polygon_count(count: usize) -> Result<()> {
-    if count > MAX_POLYGONS {
-        return Err(Error::new(format!("the picture needs more than {MAX_POLYGONS} polygons")));
+pub(crate) fn check_polygon_count(count: usize) -> Result<()> {
+    if count > MAX_POLYGONS.get() {
+        return Err(Error::new(format!("this needs more than {MAX_POLYGONS} polygons")));
     }
     Ok(())
 }

@@ -7,12 +7,13 @@ use super::fonts::Font;
 use super::outline;
 use crate::error::{Error, Result};
 use crate::formats::Contour;
+use crate::limits::Limit;
 
 /// The em for a size of 1: OpenSCAD takes the size as points, and draws at 100 dots to the inch.
 const EM: f64 = 100.0 / 72.0;
 /// OpenSCAD's advances and alignments are this much shorter than its outlines would have them.
 const METRIC_SCALE: f64 = 1000.0 / 1024.0;
-const MOST_POINTS: usize = 5_000_000;
+const MOST_POINTS: Limit = Limit(5_000_000);
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Align {
@@ -126,7 +127,7 @@ impl Setting<'_> {
                 points += contour.len();
                 contours.push(contour.iter().map(place).collect());
             }
-            if points > MOST_POINTS {
+            if points > MOST_POINTS.get() {
                 return Err(Error::new(format!("the text has more than {MOST_POINTS} points")));
             }
             pen = [0, 1].map(|axis| pen[axis] + glyph.advance[axis] * self.spacing);

@@ -1,6 +1,8 @@
 //! The command, run as a user would run it.
 
 mod golden;
+mod manual;
+mod ordinary;
 mod pictures;
 mod render;
 mod solids;

@@ -14,9 +14,10 @@ use std::path::Path;
 use super::input::Parsed;
 use super::{Input, has_extension};
 use crate::error::{Result, Warning};
+use crate::limits::Limit;
 
 /// The most faces in one mesh.
-pub(super) const MOST_FACES: usize = 10_000_000;
+pub(super) const MOST_FACES: Limit = Limit(10_000_000);
 
 /// Polygons that need not share their vertices, nor close.
 #[derive(Debug, Default)]
@@ -31,7 +32,7 @@ pub(crate) struct Soup {
 
 impl Soup {
     fn add_face(&mut self, face: Vec<u32>) -> Parsed<()> {
-        if self.faces.len() == MOST_FACES {
+        if self.faces.len() == MOST_FACES.get() {
             return Err(format!("the mesh has more than {MOST_FACES} faces"));
         }
         self.faces.push(face);

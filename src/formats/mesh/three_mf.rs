@@ -20,7 +20,7 @@ const DEEPEST: usize = 64;
 pub(super) fn read(input: &Input) -> Result<Soup> {
     let archive = ZipArchive::new(Cursor::new(&input.bytes[..]))
         .map_err(|error| input.error(format!("not a 3MF file: {error}")))?;
-    let mut package = Package { input, archive, room: MOST_BYTES };
+    let mut package = Package { input, archive, room: MOST_BYTES.get() as u64 };
     let root = package.root()?;
     let mut library = Library::default();
     let build = library.add_part(&package.part(&root)?, &root)?;
@@ -62,7 +62,7 @@ impl Package<'_> {
         let entry = self.archive.by_index(index).map_err(|error| part.error(error))?;
         let length = entry.take(self.room + 1).read_to_end(&mut part.bytes);
         let length = length.map_err(|error| part.error(error))? as u64;
-        let excess = || part.error(format!("unpacks to more than {} MiB", MOST_BYTES >> 20));
+        let excess = || part.error(format!("unpacks to more than {} MiB", MOST_BYTES.get() >> 20));
         self.room = self.room.checked_sub(length).ok_or_else(excess)?;
         Ok(part)
     }
@@ -212,7 +212,7 @@ impl Assembly<'_> {
             return Err(format!("object {id} holds itself, or is more than {DEEPEST} levels deep"));
         }
         self.work += 1 + object.mesh.vertices.len();
-        if self.work > MOST_FACES {
+        if self.work > MOST_FACES.get() {
             return Err(format!("the build has more than {MOST_FACES} objects and vertices"));
         }
         let transform = outer * instance.transform;

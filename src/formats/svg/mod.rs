@@ -69,7 +69,7 @@ impl<'a> Reader<'a> {
 }
 
 fn check_size(points: usize) -> Parsed<()> {
-    if points > MOST_POINTS {
+    if points > MOST_POINTS.get() {
         return Err(format!("the drawing has more than {MOST_POINTS} points"));
     }
     Ok(())
