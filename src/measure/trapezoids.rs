@@ -15,7 +15,9 @@ pub(super) fn measure(cell: &Cell, combiner: &mut Combiner) -> Sum {
     });
     let segments: Vec<[Vec2; 2]> = cuts.map(|cut| cut.segment).collect();
     let (mut sum, mut lists, mut walls) = (Sum::default(), Vec::new(), Vec::new());
-    let slack = cell.rounding().max(1e-13 * cell.bounds.magnitude());
+    // A facet that nothing else touches is exact, however coarsely its file rounded it.
+    let is_alone = segments.is_empty() && cell.neighbours.len() == 1;
+    let slack = (1e-13 * cell.bounds.magnitude()).max(if is_alone { 0.0 } else { cell.rounding() });
     let uniform = segments.is_empty().then(|| cell.side(cell.interior(), combiner, &mut lists));
     for strip in singular_points(cell, &segments)
         .windows(2)

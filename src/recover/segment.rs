@@ -179,23 +179,46 @@ impl Segmenter<'_> {
         (sag <= self.rules.tolerance).then_some(sag)
     }
 
-    /// The deepest that a new facet may sink. A flat on a shaft is a chord too, but a deep one.
+    /// The deepest that a facet may sink: a few times as much as the surface bulges over a typical
+    /// one. A flat on a shaft is a chord too, but a deep one.
     fn deepest(&self, surface: &Surface, members: &[usize]) -> Option<f64> {
-        let mut sags: Vec<f64> =
-            members.iter().filter_map(|&facet| self.sag(surface, facet)).collect();
-        sags.sort_by(f64::total_cmp);
-        (sags.len() * 4 >= members.len() * 3)
-            .then(|| 5.0 * sags[sags.len() * 3 / 4] + self.rules.noise)
+        let over_side = |(a, b): (Vec3, Vec3)| {
+            (surface.distance((a + b) / 2.0) - (surface.distance(a) + surface.distance(b)) / 2.0)
+                .abs()
+        };
+        let bulge = |&facet: &usize| {
+            let corners =
+                |&triangle: &usize| [0, 1, 2].map(|i| self.mesh.position(3 * triangle + i));
+            let triangles = self.facets[facet].triangles.iter().map(corners);
+            triangles
+                .map(|corners| sides(&corners).map(over_side).fold(0.0, f64::max))
+                .fold(0.0, f64::max)
+        };
+        let mut bulges: Vec<f64> = members
+            .iter()
+            .filter(|&&facet| self.sag(surface, facet).is_some())
+            .map(bulge)
+            .collect();
+        bulges.sort_by(f64::total_cmp);
+        let typical =
+            bulges.get(bulges.len() * 2 / 3).filter(|_| bulges.len() * 4 >= members.len() * 3)?;
+        Some(6.0 * typical + 2.0 * self.rules.noise)
+    }
+
+    /// The chords that are joined to some facets by smooth edges.
+    fn chords_about(&self, surface: &Surface, from: &[usize]) -> Vec<usize> {
+        let deepest = self.deepest(surface, from);
+        self.flood(from, |facet| {
+            self.sag(surface, facet).zip(deepest).is_some_and(|(sag, most)| sag <= most)
+        })
     }
 
     /// Spreads over smooth edges and fits again, for as long as that gains facets.
     fn grow(&self, mut surface: Surface, patch: &[usize]) -> Option<Region> {
         let (mut members, mut best) = (patch.to_vec(), None::<Region>);
         for _ in 0..10 {
-            let deepest = self.deepest(&surface, &members);
-            let is_chord =
-                |facet: usize| self.sag(&surface, facet).zip(deepest).is_some_and(|(a, b)| a <= b);
-            members = self.flood(&members, is_chord);
+            // Twice, since a large stray facet in the patch lets in too much the first time.
+            members = self.chords_about(&surface, &self.chords_about(&surface, &members));
             let region = Region { surface, members: members.clone() };
             let held = best.as_ref().map_or(0, |best| best.members.len());
             if members.len() < held.max(3) || !self.is_convincing(&region) {

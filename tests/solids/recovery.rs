@@ -11,7 +11,8 @@ use crate::support::{Vec3, scene};
 
 fn recover_with(solid: &Solid, options: &RecoverOptions) -> Result<Recovery> {
     let mesh = boundary(solid, None).unwrap();
-    recover(&mesh.vertices().collect::<Vec<_>>(), &mesh.triangles().collect::<Vec<_>>(), options)
+    let as_in_stl = mesh.vertices().map(|p| p.map(|x| f64::from(x as f32)));
+    recover(&as_in_stl.collect::<Vec<_>>(), &mesh.triangles().collect::<Vec<_>>(), options)
 }
 
 /// Recovers a solid, and checks the scene against the solid itself and not against its mesh.
@@ -74,6 +75,8 @@ fn parts_like_the_papers_have_few_leaves() {
         let found = round_trip(part.solid());
         assert!((21..=37).contains(&(found.half_spaces - found.separating)), "{found:?}");
         assert!(found.leaves * 2 <= found.half_spaces * 3, "{found:?}");
+        let mut natural = found.source.lines().filter(|line| !line.contains("separating"));
+        assert!(natural.all(|line| !line.contains('.')), "only whole numbers: {}", found.source);
         let refusal = recover_with(part.solid(), &natural_only()).err();
         assert_eq!(refusal.is_some_and(|it| it.message().contains("not describable")), index > 0);
     }
