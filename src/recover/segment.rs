@@ -200,8 +200,9 @@ impl Segmenter<'_> {
             .map(bulge)
             .collect();
         bulges.sort_by(f64::total_cmp);
-        let typical =
-            bulges.get(bulges.len() * 2 / 3).filter(|_| bulges.len() * 4 >= members.len() * 3)?;
+        // Cut facets bulge less than whole ones, and the one that bulges most may be a stray.
+        let rank = (bulges.len() * 9 / 10).min(bulges.len().saturating_sub(2));
+        let typical = bulges.get(rank).filter(|_| bulges.len() * 4 >= members.len() * 3)?;
         Some(6.0 * typical + 2.0 * self.rules.noise)
     }
 
@@ -270,7 +271,8 @@ impl Segmenter<'_> {
             return None;
         }
         for _ in 0..4 {
-            let deepest = self.deepest(&region.surface, &region.members)?;
+            // The surface is beyond doubt by now, so it may take in more.
+            let deepest = 2.0 * self.deepest(&region.surface, &region.members)?;
             let chords = |surface: Surface| {
                 let is_chord =
                     |&facet: &usize| self.sag(&surface, facet).is_some_and(|sag| sag <= deepest);
