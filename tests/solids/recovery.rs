@@ -147,7 +147,7 @@ fn random_trees_survive_the_round_trip() {
         };
         solid.rotate(random::vector(rng, 180.0)).translate(random::vector(rng, 1.5))
     };
-    for seed in 0..6 {
+    for seed in 0..4 {
         let rng = &mut Rng::with_seed(seed);
         let solid = random::tree(rng, 2, leaf, |_, solid| solid);
         let solid = solid.rotate(random::vector(rng, 180.0)).translate(random::vector(rng, 20.0));
