@@ -95,9 +95,9 @@ impl<'a> Model<'a> {
 
 fn body<'a>(leaf: &Leaf, assembly: &'a Assembly, facets: Option<&Arc<Facets>>) -> Result<Body<'a>> {
     let Leaf { shape, placement, space, .. } = leaf;
-    let to_local: Affine = placement
-        .inverse()
-        .ok_or_else(|| Error::new("this is too thin to measure").at(leaf.location.clone()))?;
+    let to_local: Affine = placement.inverse().ok_or_else(|| {
+        Error::new("this is too thin or too large to measure").at(leaf.location.clone())
+    })?;
     let (steps, envelope) = (assembly.steps(*space), shape.envelope(placement));
     let uncertainty = if let Shape::Polyhedron(polyhedron) = shape {
         polyhedron.uncertainty * stretch(&placement.linear)

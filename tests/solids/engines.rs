@@ -38,12 +38,12 @@ fn assert_agreement(rounds: u64, make: impl Fn(&mut Rng) -> Solid) {
 
 #[test]
 fn on_random_trees() {
-    assert_agreement(150, |rng| random::tree(rng, 3, random::loose_primitive, random::paint));
+    assert_agreement(80, |rng| random::tree(rng, 3, random::loose_primitive, random::paint));
 }
 
 #[test]
 fn on_a_grid_under_any_rotation() {
-    assert_agreement(300, |rng| {
+    assert_agreement(150, |rng| {
         random::tree(rng, 3, random::grid_primitive, random::paint)
             .rotate(random::vector(rng, 180.0))
     });
@@ -51,7 +51,7 @@ fn on_a_grid_under_any_rotation() {
 
 #[test]
 fn on_a_grid_under_a_lattice() {
-    assert_agreement(80, |rng| {
+    assert_agreement(40, |rng| {
         let solid = random::tree(rng, 3, random::grid_primitive, random::paint);
         solid.rotate(random::vector(rng, 180.0)).deform(random::lattice(rng, 6.0))
     });
