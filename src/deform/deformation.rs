@@ -19,6 +19,7 @@ enum Map {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Deformation {
     map: Map,
+    inverse: inverse::Inverse,
     /// From local coordinates to space, and back.
     pub frame: Affine,
     pub to_local: Affine,
@@ -52,6 +53,7 @@ impl Deformation {
             reach: reach(&lattice, &domain),
             grain: [0, 1, 2].map(|axis| (2 * lattice.degree[axis] - 1) * lattice.pieces[axis]),
             may_fold: !lattice.is_surely_one_to_one(),
+            inverse: Default::default(),
             map: Map::FreeForm(Box::new(lattice)),
         }
     }
@@ -63,6 +65,7 @@ impl Deformation {
             Affine::scaling(domain.size().map(f64::recip)) * Affine::translation(-domain.min);
         let (grain, may_fold) = (map.grain(&domain), map.may_fold(&domain));
         Self {
+            inverse: Default::default(),
             map: Map::Named(map),
             frame,
             to_local,
@@ -151,7 +154,7 @@ impl Deformation {
     pub fn preimages(&self, target: Vec3) -> Preimages {
         let mut found = match &self.map {
             Map::FreeForm(lattice) => {
-                inverse::preimages(lattice, target, &self.reach, !self.may_fold)
+                self.inverse.preimages(lattice, target, &self.reach, !self.may_fold)
             }
             Map::Named(map) => map.preimages(target, &self.domain),
         };

@@ -1,51 +1,120 @@
 //! Inverts a lattice (Parry, chapter 3): subdivision finds the cells whose images may hold a point,
 //! and Newton's method finds it in them.
 
+use std::sync::{Arc, OnceLock};
+
 use smallvec::SmallVec;
 
 use super::{Lattice, indices};
-use crate::geometry::{Bounds, Vec3};
+use crate::geometry::{Bounds, Bvh, Vec3};
 
-/// Newton's method starts from cells this many halvings down, five along each axis.
-const HALVINGS: usize = 15;
+/// Newton's method starts from about 2 to this power cells, and at least 8 in each piece.
+const HALVINGS: u32 = 12;
 
 pub(super) type Preimages = SmallVec<[Vec3; 2]>;
 
-/// The points that go to `target`, if the lattice acts within `reach` and nowhere else. Knowing
-/// that it `is_one_to_one` lets the first answer stand.
-pub(super) fn preimages(
-    lattice: &Lattice,
-    target: Vec3,
-    reach: &Bounds,
-    is_one_to_one: bool,
-) -> Preimages {
-    let mut found = Preimages::new();
-    let quick =
-        is_one_to_one.then(|| newton(lattice, target, lattice.to_local().point(target))).flatten();
-    match quick {
-        Some(local) => found.push(local),
-        None => indices(lattice.pieces)
-            .for_each(|piece| Cell::of(lattice, piece).search(lattice, target, 0, &mut found)),
+/// The subdivision, which is made when it is first needed. It follows from the lattice, so any two
+/// count as equal.
+#[derive(Clone, Default)]
+pub(super) struct Inverse(OnceLock<Arc<Subdivision>>);
+
+impl PartialEq for Inverse {
+    fn eq(&self, _: &Self) -> bool {
+        true
     }
-    found.iter_mut().for_each(|local| *local = lattice.frame().point(*local));
-    if lattice.locate(target, reach).is_none() {
-        found.push(target);
+}
+
+impl std::fmt::Debug for Inverse {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Inverse")
     }
-    found
+}
+
+struct Subdivision {
+    /// Parts of the unit cube, and boxes that hold their images.
+    cells: Vec<Bounds>,
+    images: Vec<Bounds>,
+    index: Bvh,
+}
+
+impl Inverse {
+    /// For one `target` only, and far quicker to make.
+    pub fn at(lattice: &Lattice, target: Vec3) -> Self {
+        Self(Arc::new(Subdivision::new(lattice, &Bounds { min: target, max: target })).into())
+    }
+
+    /// The points that go to `target`, if the lattice acts within `reach` and nowhere else. Knowing
+    /// that it `is_one_to_one` lets the first answer stand.
+    pub fn preimages(
+        &self,
+        lattice: &Lattice,
+        target: Vec3,
+        reach: &Bounds,
+        is_one_to_one: bool,
+    ) -> Preimages {
+        let quick = is_one_to_one
+            .then(|| newton(lattice, target, lattice.to_local().point(target)))
+            .flatten();
+        let mut found = match quick {
+            Some(local) => smallvec::smallvec![local],
+            None => self
+                .0
+                .get_or_init(|| Arc::new(Subdivision::new(lattice, &Bounds::EVERYTHING)))
+                .search(lattice, target),
+        };
+        found.iter_mut().for_each(|local| *local = lattice.frame().point(*local));
+        if lattice.locate(target, reach).is_none() {
+            found.push(target);
+        }
+        found
+    }
+}
+
+impl Subdivision {
+    fn new(lattice: &Lattice, region: &Bounds) -> Self {
+        let halvings =
+            HALVINGS.saturating_sub(lattice.pieces.iter().product::<usize>().ilog2()).max(3);
+        let mut leaves = Vec::new();
+        indices(lattice.pieces).for_each(|piece| {
+            Cell::of(lattice, piece).divide(lattice, region, halvings, &mut leaves)
+        });
+        let (cells, images): (Vec<_>, Vec<_>) = leaves.into_iter().unzip();
+        Self { cells, index: Bvh::new(&images), images }
+    }
+
+    fn search(&self, lattice: &Lattice, target: Vec3) -> Preimages {
+        let mut found = Preimages::new();
+        self.index.overlapping(&Bounds { min: target, max: target }, |index| {
+            let cell = &self.cells[index as usize];
+            // From right beside a known root, Newton's method would only find that again.
+            let is_beside = |known: &Vec3| cell.padded(cell.size().min()).holds(*known);
+            if self.images[index as usize].holds(target) && !found.iter().any(is_beside) {
+                let is_new = |local: &Vec3| found.iter().all(|known| (known - local).amax() > 1e-7);
+                let root = newton(lattice, target, cell.center()).filter(is_new);
+                found.extend(root);
+            }
+        });
+        found
+    }
 }
 
 /// The local coordinates in the unit cube that go to `target`, if they can be reached from `start`.
 fn newton(lattice: &Lattice, target: Vec3, start: Vec3) -> Option<Vec3> {
     let nearby = Bounds::UNIT.padded(0.05);
-    let mut local = start;
+    let mut local = nearby.clamp(start);
     for _ in 0..40 {
-        local = nearby.clamp(local);
+        let before = local;
         let miss = lattice.frame().point(local) + lattice.displacement(local) - target;
         let step = lattice.to_local().linear * (lattice.jacobian_at(local).try_inverse()? * miss);
         local -= step;
         // The error is then the square of the step.
         if step.amax() < 1e-9 {
             return Some(local).filter(|&local| Bounds::UNIT.padded(1e-6).holds(local));
+        }
+        local = nearby.clamp(local);
+        // Pressed against the side, and getting no nearer.
+        if (local - before).amax() < 0.01 * step.amax() && step.amax() < 1.0 {
+            break;
         }
     }
     None
@@ -71,20 +140,25 @@ impl Cell {
         }
     }
 
-    fn search(self, lattice: &Lattice, target: Vec3, depth: usize, found: &mut Preimages) {
+    /// Adds each part whose image may meet a `region`, with the box of that image.
+    fn divide(
+        self,
+        lattice: &Lattice,
+        region: &Bounds,
+        halvings: u32,
+        leaves: &mut Vec<(Bounds, Bounds)>,
+    ) {
         let hull = Bounds::around(self.points.iter().copied());
-        if !hull.padded(1e-6 * hull.size().amax()).holds(target) {
+        let image = hull.padded(1e-6 * hull.size().amax());
+        if !image.meets(region) {
             return;
         }
-        if depth < HALVINGS {
-            return self
-                .halves(depth % 3, lattice.degree)
-                .into_iter()
-                .for_each(|half| half.search(lattice, target, depth + 1, found));
+        if halvings == 0 {
+            return leaves.push((self.local, image));
         }
-        let is_new = |local: &Vec3| found.iter().all(|known| (known - local).amax() > 1e-7);
-        let root = newton(lattice, target, self.local.center()).filter(is_new);
-        found.extend(root);
+        for half in self.halves(halvings as usize % 3, lattice.degree) {
+            half.divide(lattice, region, halvings - 1, leaves);
+        }
     }
 
     /// De Casteljau's construction, on every row along `axis`.

@@ -106,7 +106,8 @@ impl Lattice {
 
     /// The points that go to `point`. There is one, unless the lattice folds or tears there.
     pub fn invert(&self, point: [f64; 3]) -> Vec<[f64; 3]> {
-        inverse::preimages(self, point.into(), &Bounds::UNIT, false)
+        inverse::Inverse::at(self, point.into())
+            .preimages(self, point.into(), &Bounds::UNIT, false)
             .into_iter()
             .map(Into::into)
             .collect()
