@@ -32,9 +32,7 @@ impl Facets {
         if self.is_convex {
             return self.shell.planes.iter().all(|plane| plane.normal.dot(&p) <= plane.offset);
         }
-        // No model is likely to have an edge along this.
-        let (ray, mut winding) =
-            (Ray { origin: p, direction: Vec3::new(0.531_479, 0.707_193, 0.466_227) }, 0);
+        let (ray, mut winding) = (Ray::askew(p), 0);
         self.faces.traverse(&ray, |face| {
             let plane = &self.shell.planes[face as usize];
             if let Some(enters) = self

@@ -15,6 +15,11 @@ pub(crate) struct Ray {
 }
 
 impl Ray {
+    /// For counting crossings. No model is likely to have an edge along its direction.
+    pub fn askew(origin: Vec3) -> Self {
+        Self { origin, direction: Vec3::new(0.531_479, 0.707_193, 0.466_227) }
+    }
+
     pub fn at(&self, t: f64) -> Vec3 {
         self.origin + self.direction * t
     }

@@ -109,6 +109,11 @@ impl Mesh {
             .sum()
     }
 
+    /// The corners of one face of a mesh that has only triangles.
+    pub fn triangle(&self, face: usize) -> [Vec3; 3] {
+        [0, 1, 2].map(|i| self.position(3 * face + i))
+    }
+
     pub fn bounds(&self) -> Bounds {
         Bounds::around(self.vertices.iter().copied())
     }

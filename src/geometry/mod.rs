@@ -35,6 +35,11 @@ pub(crate) fn unit(v: Vec3) -> Vec3 {
     if length > 0.0 { v / length } else { Vec3::zeros() }
 }
 
+/// A unit vector square to `v`.
+pub(crate) fn perpendicular(v: Vec3) -> Vec3 {
+    unit(Vec3::ith(v.iamin(), 1.0).cross(&v))
+}
+
 #[inline]
 pub(crate) fn narrow(v: Vec3) -> Normal {
     Normal::new(v.x as f32, v.y as f32, v.z as f32)

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::{Bounds, Mesh, Normal, Vec2, Vec3, narrow, sides, triangulate, unit};
+use super::{Bounds, Mesh, Normal, Vec2, Vec3, narrow, perpendicular, sides, triangulate, unit};
 
 /// A mesh whose holes come to more than this share of its area is a surface, and not a solid.
 const MOST_FILLING: f64 = 0.25;
@@ -75,7 +75,7 @@ impl Mesh {
         let points: Vec<Vec3> =
             ring.iter().map(|&vertex| self.vertices[vertex as usize] - origin).collect();
         let normal = unit(sides(&points).map(|(a, b)| a.cross(&b)).sum());
-        let x = unit(Vec3::ith(normal.iamin(), 1.0).cross(&normal));
+        let x = perpendicular(normal);
         let flat: Vec<Vec2> =
             points.iter().map(|p| Vec2::new(p.dot(&x), p.dot(&normal.cross(&x)))).collect();
         let noise = 1e-13 * (origin.amax() + Bounds::around(points.iter().copied()).magnitude());

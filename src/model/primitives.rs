@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Implicit, Quadric, Shape, Solid, Unbounded};
 use crate::error::{Error, Result};
-use crate::geometry::{Affine, Mat3, Vec3, unit};
+use crate::geometry::{Affine, Mat3, Vec3, perpendicular, unit};
 
 impl Solid {
     /// The block from the origin to `size`.
@@ -48,7 +48,7 @@ impl Solid {
             };
         }
         let z = unit(normal);
-        let x = unit(Vec3::ith(z.iamin(), 1.0).cross(&z));
+        let x = perpendicular(z);
         let frame = Affine {
             linear: Mat3::from_columns(&[x, z.cross(&x), z]),
             offset: z * (offset / normal.norm()),

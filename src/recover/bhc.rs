@@ -184,10 +184,10 @@ impl Bhc<'_> {
                 .map(|it| it.1);
         }
         // A separating plane has no faces, but may part those that there are.
-        let natural = self.brep.faces.last().map_or(0, |face| face.surface + 1);
+
         let parts_faces = |&surface: &usize| {
             let originals = || region.faces.iter().filter(|face| face.1 == Evidence::Face);
-            surface >= natural
+            self.brep.is_separating(surface)
                 && [-1, 1].iter().all(|&it| originals().any(|face| side(surface)(face.0) == it))
         };
         let candidates: Vec<usize> = included

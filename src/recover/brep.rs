@@ -59,12 +59,17 @@ impl<'a> Brep<'a> {
         brep
     }
 
+    /// Whether a surface was added to separate, and so holds no face.
+    pub fn is_separating(&self, surface: usize) -> bool {
+        self.faces.last().is_none_or(|face| surface > face.surface)
+    }
+
     pub fn size(&self) -> f64 {
         self.bounds.size().norm()
     }
 
     pub fn corners(&self, triangle: usize) -> [Vec3; 3] {
-        [0, 1, 2].map(|i| self.mesh.position(3 * triangle + i))
+        self.mesh.triangle(triangle)
     }
 
     pub fn area_vector(&self, triangle: usize) -> Vec3 {
@@ -119,8 +124,7 @@ impl<'a> Brep<'a> {
     }
 
     pub fn contains(&self, p: Vec3) -> bool {
-        // No model is likely to have an edge along this.
-        let line = Ray { origin: p, direction: Vec3::new(0.531_479, 0.707_193, 0.466_227) };
+        let line = Ray::askew(p);
         self.bounds.holds(p) && self.spans(&line).iter().any(|&[from, to]| from < 0.0 && to > 0.0)
     }
 

@@ -54,7 +54,7 @@ fn grow(
     noise: f64,
     is_taken: &mut [bool],
 ) -> Facet {
-    let corners = |triangle: usize| [0, 1, 2].map(|i| mesh.position(3 * triangle + i));
+    let corners = |triangle: usize| mesh.triangle(triangle);
     let weight = |triangle: usize| areas[triangle].norm().max(1e-200);
     let moment = |triangle: usize| corners(triangle).iter().sum::<Vec3>() * weight(triangle) / 3.0;
     let (mut triangles, mut next) = (vec![seed], 0);

@@ -8,7 +8,7 @@ use nalgebra::{SMatrix, SVector};
 
 use super::facets::Facet;
 use super::surface::Surface;
-use crate::geometry::{Mat3, Vec3, unit};
+use crate::geometry::{Mat3, Vec3, perpendicular, unit};
 use crate::model::{Quadric, eigen};
 
 /// How far the normals count in a quadric's fit. They only choose among those through the points.
@@ -177,10 +177,7 @@ impl Sample<'_> {
         };
         let on = self.points.iter().map(|&p| terms((p - middle) / scale) * weight(p).sqrt());
         let along = self.facets.iter().flat_map(|facet| {
-            let (q, x) = (
-                (facet.center - middle) / scale,
-                unit(Vec3::ith(facet.normal.iamin(), 1.0).cross(&facet.normal)),
-            );
+            let (q, x) = ((facet.center - middle) / scale, perpendicular(facet.normal));
             [x, facet.normal.cross(&x)].map(|tangent| {
                 (terms(q + tangent) - terms(q - tangent)) * (NORMALS * NORMALS / 2.0)
             })

@@ -187,8 +187,6 @@ fn from_mesh(soup: &Soup, options: &RecoverOptions) -> Result<Recovery> {
 }
 
 fn convert(mut brep: Brep, options: &RecoverOptions) -> Result<Recovery> {
-    let natural = brep.surfaces.len();
-
     let tree = build(&mut brep, options)?;
     options.tell("checking the result");
     let (source, difference) = prove(&brep, &tree, options.for_openscad)?;
@@ -204,7 +202,7 @@ fn convert(mut brep: Brep, options: &RecoverOptions) -> Result<Recovery> {
     Ok(Recovery {
         source,
         half_spaces: used.len(),
-        separating: used.iter().filter(|&&surface| surface >= natural).count(),
+        separating: used.iter().filter(|&&surface| brep.is_separating(surface)).count(),
         leaves,
         depth: tree.depth(),
         volume: brep.mesh.volume(),

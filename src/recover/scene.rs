@@ -144,8 +144,8 @@ impl Writer<'_> {
             }
             Surface::Quadric { form, frame } => self.quadric(&surface, &form, frame),
         };
-        let is_natural = self.brep.faces.last().is_some_and(|face| index <= face.surface);
-        format!("{call}; // {}{}", if is_natural { "" } else { "separating " }, surface.name())
+        let role = if self.brep.is_separating(index) { "separating " } else { "" };
+        format!("{call}; // {role}{}", surface.name())
     }
 
     fn quadric(&self, surface: &Surface, form: &Quadric, frame: Affine) -> String {

@@ -171,7 +171,7 @@ impl Segmenter<'_> {
                 .then_some(sag.max(distance.abs()))?;
         }
         for &triangle in &facet.triangles {
-            let corners = [0, 1, 2].map(|i| self.mesh.position(3 * triangle + i));
+            let corners = self.mesh.triangle(triangle);
             sag = sides(&corners)
                 .map(|(a, b)| surface.distance((a + b) / 2.0).abs())
                 .fold(sag, f64::max);
@@ -187,8 +187,7 @@ impl Segmenter<'_> {
                 .abs()
         };
         let bulge = |&facet: &usize| {
-            let corners =
-                |&triangle: &usize| [0, 1, 2].map(|i| self.mesh.position(3 * triangle + i));
+            let corners = |&triangle: &usize| self.mesh.triangle(triangle);
             let triangles = self.facets[facet].triangles.iter().map(corners);
             triangles
                 .map(|corners| sides(&corners).map(over_side).fold(0.0, f64::max))

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::geometry::Vec3;
 use crate::model::{Assembly, Camera, Layer, Light, Projector, Shading};
 use crate::raycast::RayCaster;
-use crate::sampling::SampleGrid;
+use crate::sampling::{SampleGrid, Tracer};
 use crate::scanline::ScanLine;
 use crate::tessellate::Tessellation;
 
@@ -78,7 +78,6 @@ impl Stage<'_> {
     /// The point of the solid at a pixel's centre, and its leaf.
     #[cfg(feature = "window")]
     pub fn pick(&self, [x, y]: [u32; 2]) -> Option<(Vec3, u32)> {
-        use crate::sampling::Tracer;
         let grid = &SampleGrid::new(&self.projector, [1, 1]);
         let (x, y) = (x as i32, (y as i32).min(grid.size[1] - 1));
         let engine = ScanLine::new(
@@ -134,35 +133,20 @@ impl Stage<'_> {
         let cancel = &self.options.cancel;
         let (start, instances) = (Instant::now(), &self.tessellation.instances);
         let smooth = self.options.shading != Some(Shading::Flat);
-        let (set_up, mut cost) = match self.options.engine {
+        let (scan_line, ray_caster);
+        let tracer: &(dyn Fn() -> _ + Sync) = match self.options.engine {
             Engine::ScanLine => {
-                let engine = ScanLine::new(&self.assembly.leaves, layers, instances, grid, smooth)
+                scan_line = ScanLine::new(&self.assembly.leaves, layers, instances, grid, smooth)
                     .checked()?;
-                (
-                    start.elapsed(),
-                    bands::run(
-                        grid.band_count(),
-                        cancel,
-                        &|| Box::new(engine.tracer()),
-                        producer,
-                        consume,
-                    ),
-                )
+                &|| Box::new(scan_line.tracer()) as Box<dyn Tracer>
             }
             Engine::RayCast => {
-                let engine = RayCaster::new(&self.assembly.leaves, layers, instances, grid, smooth);
-                (
-                    start.elapsed(),
-                    bands::run(
-                        grid.band_count(),
-                        cancel,
-                        &|| Box::new(engine.tracer()),
-                        producer,
-                        consume,
-                    ),
-                )
+                ray_caster = RayCaster::new(&self.assembly.leaves, layers, instances, grid, smooth);
+                &|| Box::new(ray_caster.tracer()) as Box<dyn Tracer>
             }
         };
+        let set_up = start.elapsed();
+        let mut cost = bands::run(grid.band_count(), cancel, tracer, producer, consume);
         cost.visibility += set_up;
         cost.production += set_up;
         cancel.check().map(|()| cost)
