@@ -1,5 +1,6 @@
 //! The boundary of a tree as one mesh, by the Manifold library's Booleans.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use manifold_rust::manifold::Manifold;
@@ -55,19 +56,18 @@ pub(crate) fn mesh_of(solid: &Solid, tolerance: f64) -> Result<Mesh> {
 }
 
 /// The leaves of a bounded solid, within `tolerance` of their true surfaces.
-pub(super) fn polygonize(solid: &Solid, tolerance: f64) -> Result<(Assembly, Vec<Instance>)> {
-    let assembly = Assembly::new(solid)?;
-    let instances = tessellation(&assembly, tolerance)?.instances;
+pub(super) fn polygonize(solid: &Solid, tolerance: f64) -> Result<(Arc<Assembly>, Vec<Instance>)> {
+    let Tessellation { assembly, instances, .. } = tessellation(Assembly::new(solid)?, tolerance)?;
     Ok((assembly, instances))
 }
 
-fn tessellation(assembly: &Assembly, tolerance: f64) -> Result<Tessellation> {
+fn tessellation(assembly: Assembly, tolerance: f64) -> Result<Tessellation> {
     // The criteria bound the sag of a side. The middle of a triangle sags more, and a grid's
     // errors along its three axes add to that.
     let (criteria, margin) =
         (Criteria::new(None, None, 0), if assembly.spaces.is_empty() { 1.5 } else { 3.0 });
     tessellate(
-        assembly,
+        &Arc::new(assembly),
         &Projector::all_seeing(criteria.max_sag * margin / tolerance),
         &criteria,
         &Cancel::default(),
@@ -93,7 +93,7 @@ impl Solid {
             .spaces
             .iter()
             .any(|space| space.deformation.may_fold || space.deformation.may_tear());
-        Ok(if is_suspect { tessellation(&assembly, tolerance)?.warnings } else { Vec::new() })
+        Ok(if is_suspect { tessellation(assembly, tolerance)?.warnings } else { Vec::new() })
     }
 }
 

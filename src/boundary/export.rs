@@ -66,7 +66,7 @@ pub(crate) fn symmetric_difference(solid: &Solid, mesh: &Mesh, tolerance: f64) -
 }
 
 /// The solid, and the leaf for each of the library's numbers.
-fn evaluate(solid: &Solid, tolerance: f64) -> Result<(Manifold, BTreeMap<u32, usize>)> {
+fn evaluate(solid: &Solid, tolerance: f64) -> Result<(Manifold, BTreeMap<u32, u32>)> {
     let (assembly, instances) = polygonize(solid, tolerance)?;
     let mut swellings = vec![0.0; instances.len()];
     assign_swellings(&assembly.root, SWELLING * solid.rough_box().magnitude(), 0, &mut swellings);
@@ -74,7 +74,8 @@ fn evaluate(solid: &Solid, tolerance: f64) -> Result<(Manifold, BTreeMap<u32, us
     let leaf = |leaf: usize| {
         let manifold =
             to_manifold(&swollen(placed(&instances[leaf]), swellings[leaf]))?.as_original();
-        leaves.lock().map(|mut leaves| leaves.insert(manifold.original_id() as u32, leaf)).ok();
+        let source = assembly.leaves[leaf].source.number;
+        leaves.lock().map(|mut leaves| leaves.insert(manifold.original_id() as u32, source)).ok();
         Ok(manifold)
     };
     let result = guarded(|| combine(&assembly.root, &leaf))?;

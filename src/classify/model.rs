@@ -33,7 +33,7 @@ pub(crate) fn assemble(solid: &Solid) -> Result<Assembly> {
             index += 1;
             let Expression::Leaf(leaf) = operand else { return true };
             let Leaf { shape, placement, space, .. } = &leaves[*leaf as usize];
-            let place = (placement.linear.map(f64::to_bits), placement.offset.map(f64::to_bits));
+            let place = placement.bits();
             *operator == Operator::Difference && index == 1 || seen.insert((shape, *space, place))
         });
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::geometry::{Affine, Cell, Field, Mat3, Vec3, unit};
+use crate::geometry::{Affine, Field, Mat3, Vec3};
 use crate::model::{Implicit, Quadric, Shape};
 
 /// What a face lies on, before any deformation.
@@ -55,7 +55,6 @@ impl Surface {
                 constant,
             })
         };
-        let plane = |normal: [f64; 3], offset: f64| Self::Plane(unit(normal.into()), offset);
         match shape {
             &Shape::Cone { radii: [bottom, top], .. } => {
                 let slope = top - bottom;
@@ -67,23 +66,10 @@ impl Surface {
             }
             &Shape::Torus { tube, .. } => vec![Self::Torus { tube }],
             Shape::Implicit(implicit) => {
-                let walls: Vec<Self> = match implicit.cell() {
-                    Cell::Cube => (0..3)
-                        .flat_map(|axis| {
-                            [
-                                Self::Plane(Vec3::ith(axis, -1.0), 0.0),
-                                Self::Plane(Vec3::ith(axis, 1.0), 1.0),
-                            ]
-                        })
-                        .collect(),
-                    Cell::Tetrahedron => vec![
-                        plane([1., 0., 0.], 1.0),
-                        plane([-1., 1., 0.], 0.0),
-                        plane([0., -1., 1.], 0.0),
-                        plane([0., 0., -1.], 0.0),
-                    ],
-                };
-                [vec![Self::Implicit(implicit.clone())], walls].concat()
+                let cell = implicit.cell();
+                let walls = (0..cell.wall_count()).map(|wall| cell.wall(wall));
+                let walls = walls.map(|(normal, offset)| Self::Plane(normal, offset));
+                [Self::Implicit(implicit.clone())].into_iter().chain(walls).collect()
             }
             _ => vec![quadric(1.0, 0.0, -1.0)],
         }
@@ -143,7 +129,7 @@ impl Surface {
             }
             Self::Quadric(_) => SurfaceKind::Ellipsoid,
             Self::Torus { .. } => SurfaceKind::Torus,
-            Self::Implicit(implicit) if implicit.is_quadric() => SurfaceKind::Quadric,
+            Self::Implicit(implicit) if implicit.quadric().is_some() => SurfaceKind::Quadric,
             Self::Implicit(_) => SurfaceKind::Patch,
         }
     }

@@ -30,5 +30,6 @@ pub(crate) fn coincide(gap: f64, slack: f64) -> bool {
 /// Of the coincident faces that together bound the solid, the one with the highest precedence is
 /// shown: a body's before a cutter's, and then the one written last.
 pub(crate) fn precedence(leaves: &[Leaf], leaf: u32) -> (bool, u32) {
-    (!leaves[leaf as usize].cuts, leaf)
+    let source = leaves[leaf as usize].source;
+    (!source.cuts, source.number)
 }

@@ -56,21 +56,50 @@ pub(crate) fn trivariate<T: Coefficient>(
     s.value(|i| t.value(|j| u.value(|k| coefficient([i, j, k]))))
 }
 
-/// The derivative of [`trivariate`] along one axis, whose degree must not be 0.
-pub(crate) fn partial<T: Coefficient>(
-    axis: usize,
+/// The basis polynomials of a degree that is not 0, each with its derivative.
+#[inline]
+fn basis(degree: usize, t: f64) -> SmallVec<[[f64; 2]; 8]> {
+    // Both are blends of neighbours in the basis of one degree less.
+    let Nesting { factors, rest } = Nesting::new(degree - 1, t);
+    let mut basis = smallvec::smallvec![[0.0; 2]; degree + 1];
+    let (mut power, mut above) = (1.0, 0.0);
+    for (slot, factor) in basis[1..].iter_mut().zip(&factors[..]).rev() {
+        let below = factor * power;
+        *slot = [below * t + above * rest, (below - above) * f64::from(degree as u32)];
+        (power, above) = (power * rest, below);
+    }
+    basis[0] = [above * rest, -above * f64::from(degree as u32)];
+    basis
+}
+
+/// The value of [`trivariate`] and its three derivatives, in one pass over the coefficients.
+/// `row` gives those that have the first two indices.
+#[inline]
+pub(crate) fn with_derivatives<'a, T: Coefficient + Default + 'a>(
     degree: [usize; 3],
     at: [f64; 3],
-    coefficient: impl Fn([usize; 3]) -> T,
-) -> T {
-    let mut lower = degree;
-    lower[axis] -= 1;
-    let difference = |index: [usize; 3]| {
-        let mut next = index;
-        next[axis] += 1;
-        coefficient(next) - coefficient(index)
-    };
-    trivariate(lower, at, difference) * degree[axis] as f64
+    row: impl Fn(usize, usize) -> &'a [T],
+) -> [T; 4] {
+    let (s, t, u) = (basis(degree[0], at[0]), basis(degree[1], at[1]), basis(degree[2], at[2]));
+    let (t, u, zero) = (&t[..], &u[..], T::default());
+    let mut whole = [zero; 4];
+    for (i, &[s, ds]) in s.iter().enumerate() {
+        let mut plane = [zero; 3];
+        for (j, &[t, dt]) in t.iter().enumerate() {
+            let (mut line, mut slope) = (zero, zero);
+            for (&coefficient, &[u, du]) in row(i, j).iter().zip(u) {
+                (line, slope) = (line + coefficient * u, slope + coefficient * du);
+            }
+            plane = [plane[0] + line * t, plane[1] + line * dt, plane[2] + slope * t];
+        }
+        whole = [
+            whole[0] + plane[0] * s,
+            whole[1] + plane[0] * ds,
+            whole[2] + plane[1] * s,
+            whole[3] + plane[2] * s,
+        ];
+    }
+    whole
 }
 
 #[cfg(test)]
@@ -102,10 +131,16 @@ mod tests {
     }
 
     #[test]
-    fn partial_derivative_of_a_monomial() {
+    fn derivatives_of_a_monomial() {
         // The last coefficient alone gives s³ t² u.
-        let b = |index| if index == [3, 2, 1] { 1.0 } else { 0.0 };
-        let slope = partial(1, [3, 2, 1], [0.5, 0.25, 0.5], b);
-        assert!((slope - 0.125 * 2.0 * 0.25 * 0.5_f64).abs() < 1e-15);
+        let row = |i, j| if [i, j] == [3, 2] { &[0.0, 1.0][..] } else { &[0.0; 2] };
+        let (s, t, u) = (0.5_f64, 0.25, 0.75);
+        let expected = [
+            s * s * s * t * t * u,
+            3.0 * s * s * t * t * u,
+            2.0 * s * s * s * t * u,
+            s * s * s * t * t,
+        ];
+        assert_eq!(with_derivatives([3, 2, 1], [s, t, u], row), expected);
     }
 }

@@ -16,6 +16,12 @@ impl Step<'_> {
     pub fn point(&self, p: Vec3) -> Vec3 {
         self.placement.point(self.deformation.point(p))
     }
+
+    #[inline]
+    pub fn point_and_jacobian(&self, p: Vec3) -> (Vec3, Mat3) {
+        let (image, jacobian) = self.deformation.point_and_jacobian(p);
+        (self.placement.point(image), self.placement.linear * jacobian)
+    }
 }
 
 /// The maps that take a primitive to the world, innermost first.
@@ -28,9 +34,16 @@ impl Chain<'_> {
     }
 
     pub fn point_and_jacobian(self, p: Vec3) -> (Vec3, Mat3) {
-        self.0.iter().fold((p, Mat3::identity()), |(p, jacobian), step| {
-            (step.point(p), step.placement.linear * step.deformation.jacobian(p) * jacobian)
+        let Some((first, rest)) = self.0.split_first() else { return (p, Mat3::identity()) };
+        rest.iter().fold(first.point_and_jacobian(p), |(p, inner), step| {
+            let (image, outer) = step.point_and_jacobian(p);
+            (image, outer * inner)
         })
+    }
+
+    /// Whether the placements together turn solids inside out.
+    pub fn reflects(self) -> bool {
+        self.0.iter().filter(|step| step.placement.reflects()).count() % 2 == 1
     }
 
     /// Whether a feature of some deformation could fall between these corners of a polygon.

@@ -80,14 +80,28 @@ impl Deformation {
         if let Map::FreeForm(lattice) = &self.map { Some(lattice) } else { None }
     }
 
-    /// Whether it is a bend whose ends meet.
-    pub fn is_ring(&self) -> bool {
-        matches!(self.map, Map::Named(Named::Bend { radius }) if self.domain.size().x > radius.abs() * (std::f64::consts::TAU - 1e-8))
+    /// The distance along X after which the map repeats itself.
+    pub fn period(&self) -> Option<f64> {
+        if let Map::Named(map) = &self.map { map.period() } else { None }
     }
 
-    /// Whether the two move space alike, whatever they are applied to.
-    pub fn is_same_map(&self, other: &Self) -> bool {
-        self.map == other.map
+    /// A frame whose Z is the line that a bend rolls about.
+    pub fn axis(&self) -> Option<Affine> {
+        if let Map::Named(map) = &self.map { map.axis() } else { None }
+    }
+
+    /// Whether it is a bend whose ends meet.
+    pub fn is_ring(&self) -> bool {
+        self.period().is_some_and(|period| self.domain.size().x > period * (1.0 - 2e-9))
+    }
+
+    /// Whether the map is smooth all over `region`, and folds no more of it than of the domain.
+    pub fn extends_over(&self, region: &Bounds) -> bool {
+        let is_near = self.domain.padded(0.01 * self.domain.size().min()).contains(region);
+        match &self.map {
+            Map::FreeForm(_) => is_near && (0..3).all(|axis| self.seams(axis).is_empty()),
+            Map::Named(map) => map.is_one_to_one_on(region),
+        }
     }
 
     /// Points spread over the domain, and over the part of it where the map acts.
@@ -117,19 +131,36 @@ impl Deformation {
 
     /// Whether the map has a crease or a step at one of its seams.
     pub fn has_crease(&self) -> bool {
-        let creases_at = |axis: usize, seam: f64| {
+        let creases_on = |axis: usize, seam: f64| {
             indices([1, 7, 7]).any(|index| {
-                let [before, after] = [-1e-7, 1e-7].map(|side| {
-                    let across = |a: usize| (index[(a + 3 - axis) % 3] as f64 + 0.5) / 7.0;
-                    self.frame.point(Vec3::from_fn(
-                        |a, _| if a == axis { seam + side } else { across(a) },
-                    ))
-                });
-                (self.jacobian(before) - self.jacobian(after)).amax() > 1e-3
-                    || self.tears(before, after)
+                let across = |a: usize| (index[(a + 3 - axis) % 3] as f64 + 0.5) / 7.0;
+                self.creases_at(
+                    axis,
+                    Vec3::from_fn(|a, _| if a == axis { seam } else { across(a) }),
+                )
             })
         };
-        (0..3).any(|axis| self.seams(axis).into_iter().any(|seam| creases_at(axis, seam)))
+        (0..3).any(|axis| self.seams(axis).into_iter().any(|seam| creases_on(axis, seam)))
+    }
+
+    /// Whether some of these segments passes through a crease or a step.
+    pub fn creases_any(&self, mut segments: impl Iterator<Item = [Vec3; 2]>) -> bool {
+        let seams = [0, 1, 2].map(|axis| self.seams(axis));
+        segments.any(|ends| {
+            let [a, b] = ends.map(|p| self.to_local.point(p));
+            let creases = |axis: usize, seam: f64| {
+                let (from, to) = (a[axis] - seam, b[axis] - seam);
+                (from < 0.0) != (to < 0.0) && self.creases_at(axis, a.lerp(&b, from / (from - to)))
+            };
+            (0..3).any(|axis| seams[axis].iter().any(|&seam| creases(axis, seam)))
+        })
+    }
+
+    /// At the local coordinates of a point on a seam across `axis`.
+    fn creases_at(&self, axis: usize, local: Vec3) -> bool {
+        let [before, after] =
+            [-1e-7, 1e-7].map(|side| self.frame.point(local + Vec3::ith(axis, side)));
+        (self.jacobian(before) - self.jacobian(after)).amax() > 1e-3 || self.tears(before, after)
     }
 
     pub fn point(&self, p: Vec3) -> Vec3 {
@@ -137,17 +168,35 @@ impl Deformation {
             Map::FreeForm(lattice) => {
                 lattice.locate(p, &self.reach).map_or(p, |local| p + lattice.displacement(local))
             }
-            Map::Named(map) => map.point(p),
+            Map::Named(map) => map.point_and_jacobian(p).0,
+        }
+    }
+
+    #[inline]
+    pub fn point_and_jacobian(&self, p: Vec3) -> (Vec3, Mat3) {
+        match &self.map {
+            Map::FreeForm(lattice) => {
+                lattice.locate(p, &self.reach).map_or((p, Mat3::identity()), |local| {
+                    let (displacement, jacobian) = lattice.displacement_and_jacobian(local);
+                    (p + displacement, jacobian)
+                })
+            }
+            Map::Named(map) => map.point_and_jacobian(p),
         }
     }
 
     pub fn jacobian(&self, p: Vec3) -> Mat3 {
-        match &self.map {
-            Map::FreeForm(lattice) => lattice
-                .locate(p, &self.reach)
-                .map_or(Mat3::identity(), |local| lattice.jacobian_at(local)),
-            Map::Named(map) => map.jacobian(p),
-        }
+        self.point_and_jacobian(p).1
+    }
+
+    /// The point nearest the domain that a named map takes to `target`, wherever that is.
+    pub fn nearest_preimage(&self, target: Vec3) -> Option<Vec3> {
+        let (Map::Named(map), center) = (&self.map, self.domain.center()) else { return None };
+        let lap = Bounds { min: center, max: center }.padded(self.period().unwrap_or(0.0));
+        // The other side of a bend's axis is no continuation of this one.
+        let side = |p: Vec3| self.jacobian(p).determinant() > 0.0;
+        (map.preimages(target, &lap).into_iter().filter(|&p| side(p) == side(center)))
+            .min_by(|a, b| (a - center).norm().total_cmp(&(b - center).norm()))
     }
 
     /// The points of the domain that go to `target`.

@@ -104,8 +104,9 @@ fn newton(lattice: &Lattice, target: Vec3, start: Vec3) -> Option<Vec3> {
     let mut local = nearby.clamp(start);
     for _ in 0..40 {
         let before = local;
-        let miss = lattice.frame().point(local) + lattice.displacement(local) - target;
-        let step = lattice.to_local().linear * (lattice.jacobian_at(local).try_inverse()? * miss);
+        let (displacement, jacobian) = lattice.displacement_and_jacobian(local);
+        let miss = lattice.frame().point(local) + displacement - target;
+        let step = lattice.to_local().linear * (jacobian.try_inverse()? * miss);
         local -= step;
         // The error is then the square of the step.
         if step.amax() < 1e-9 {

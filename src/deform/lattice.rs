@@ -202,33 +202,38 @@ impl Lattice {
         Some(self.to_local.point(p)).filter(|&local| reach.padded(1e-9).holds(local))
     }
 
-    /// The coordinates within the piece that has some local coordinates, and its displacements.
+    /// The coordinates within the piece that has some local coordinates, and its rows of
+    /// displacements.
     #[inline]
-    fn piece(&self, local: Vec3) -> ([f64; 3], impl Fn([usize; 3]) -> Vec3) {
+    fn piece<'a>(&'a self, local: Vec3) -> ([f64; 3], impl Fn(usize, usize) -> &'a [Vec3]) {
         let scaled: [f64; 3] = std::array::from_fn(|axis| local[axis] * self.pieces[axis] as f64);
         let piece: [usize; 3] =
             std::array::from_fn(|axis| (scaled[axis] as usize).min(self.pieces[axis] - 1));
         let displacements = &self.displacements
             [self.slot(std::array::from_fn(|axis| piece[axis] * self.degree[axis]))..];
         let [_, rows, columns] = self.planes();
-        (std::array::from_fn(|axis| scaled[axis] - piece[axis] as f64), move |[i, j, k]| {
-            displacements[(i * rows + j) * columns + k]
+        (std::array::from_fn(|axis| scaled[axis] - piece[axis] as f64), move |i, j| {
+            &displacements[(i * rows + j) * columns..]
         })
     }
 
     /// How far the point with these local coordinates moves. Outside the unit cube this continues
     /// the polynomial.
     pub(super) fn displacement(&self, local: Vec3) -> Vec3 {
-        let (at, displacements) = self.piece(local);
-        bernstein::trivariate(self.degree, at, displacements)
+        let (at, row) = self.piece(local);
+        bernstein::trivariate(self.degree, at, |[i, j, k]| row(i, j)[k])
+    }
+
+    pub(super) fn displacement_and_jacobian(&self, local: Vec3) -> (Vec3, Mat3) {
+        let (at, row) = self.piece(local);
+        let [displacement, s, t, u] = bernstein::with_derivatives(self.degree, at, row);
+        let [a, b, c] = self.pieces.map(|count| f64::from(count as u32));
+        let slopes = Mat3::from_columns(&[s * a, t * b, u * c]);
+        (displacement, Mat3::identity() + slopes * self.to_local.linear)
     }
 
     pub(super) fn jacobian_at(&self, local: Vec3) -> Mat3 {
-        let (at, displacements) = self.piece(local);
-        let partial = |axis: usize| {
-            bernstein::partial(axis, self.degree, at, &displacements) * self.pieces[axis] as f64
-        };
-        Mat3::identity() + Mat3::from_columns(&[0, 1, 2].map(partial)) * self.to_local.linear
+        self.displacement_and_jacobian(local).1
     }
 }
 

@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use super::inverse::Preimages;
-use crate::geometry::{Affine, Bounds, Mat3, Vec3};
+use crate::geometry::{Affine, Bounds, Mat3, Vec3, cos_degrees, sin_degrees};
 
 /// The most that a map may turn within one cell of its grain, in degrees.
 const GRAIN_ANGLE: f64 = 30.0;
@@ -23,12 +23,25 @@ fn share(z: f64, heights: &Range<f64>) -> f64 {
     (z - heights.start) / (heights.end - heights.start)
 }
 
+#[inline]
+fn bend(p: Vec3, radius: f64) -> (Vec3, Mat3) {
+    let ((sin, cos), stretch) = (libm::sincos(p.x / radius), 1.0 - p.z / radius);
+    // 1 − cos t, in a form that keeps its digits when R is huge.
+    let versine = if cos > 0.0 { sin * sin / (1.0 + cos) } else { 1.0 - cos };
+    (
+        Vec3::new((radius - p.z) * sin, p.y, radius * versine + p.z * cos),
+        Mat3::new(stretch * cos, 0.0, -sin, 0.0, 1.0, 0.0, stretch * sin, 0.0, cos),
+    )
+}
+
 impl Named {
     /// What a twist or taper does to the plane at height `z`.
     fn layer(&self, z: f64) -> Mat3 {
         match self {
             Self::Twist { degrees, heights } => {
-                Affine::rotation(Vec3::z(), -degrees * share(z, heights)).linear
+                let angle = degrees * share(z, heights);
+                let (sin, cos) = (sin_degrees(angle), cos_degrees(angle));
+                Mat3::new(cos, sin, 0.0, -sin, cos, 0.0, 0.0, 0.0, 1.0)
             }
             Self::Taper { scale, heights } => {
                 let [x, y] = scale.map(|scale| 1.0 + (scale - 1.0) * share(z, heights));
@@ -38,30 +51,21 @@ impl Named {
         }
     }
 
-    pub fn point(&self, p: Vec3) -> Vec3 {
-        let &Self::Bend { radius } = self else { return self.layer(p.z) * p };
-        // R − (R − z) cos t, in a form that keeps its digits when R is huge.
-        let ((sin, cos), half_sin) = (libm::sincos(p.x / radius), libm::sin(p.x / radius / 2.0));
-        Vec3::new((radius - p.z) * sin, p.y, 2.0 * radius * half_sin * half_sin + p.z * cos)
-    }
-
-    pub fn jacobian(&self, p: Vec3) -> Mat3 {
+    #[inline]
+    pub fn point_and_jacobian(&self, p: Vec3) -> (Vec3, Mat3) {
         let mut jacobian = self.layer(p.z);
+        let point = jacobian * p;
         let drift = match self {
             Self::Twist { degrees, heights } => {
-                (jacobian * p).cross(&Vec3::z()) * degrees.to_radians()
-                    / (heights.end - heights.start)
+                point.cross(&Vec3::z()) * degrees.to_radians() / (heights.end - heights.start)
             }
             Self::Taper { scale: [x, y], heights } => {
                 Vec3::new((x - 1.0) * p.x, (y - 1.0) * p.y, 0.0) / (heights.end - heights.start)
             }
-            Self::Bend { radius } => {
-                let ((sin, cos), stretch) = (libm::sincos(p.x / radius), 1.0 - p.z / radius);
-                return Mat3::new(stretch * cos, 0.0, -sin, 0.0, 1.0, 0.0, stretch * sin, 0.0, cos);
-            }
+            &Self::Bend { radius } => return bend(p, radius),
         };
         jacobian.set_column(2, &(drift + Vec3::z()));
-        jacobian
+        (point, jacobian)
     }
 
     /// The points of `domain` that go to `target`, and perhaps some outside it.
@@ -98,6 +102,29 @@ impl Named {
             Self::Twist { degrees, .. } => [1, 1, cells(*degrees)],
             Self::Taper { .. } => [1; 3],
             Self::Bend { radius } => [cells((domain.size().x / radius).to_degrees()), 1, 1],
+        }
+    }
+
+    /// The distance along X after which the map repeats itself.
+    pub fn period(&self) -> Option<f64> {
+        if let Self::Bend { radius } = self { Some(TAU * radius.abs()) } else { None }
+    }
+
+    /// A frame whose Z is the line that a bend rolls about.
+    pub fn axis(&self) -> Option<Affine> {
+        let &Self::Bend { radius } = self else { return None };
+        let linear = Mat3::from_columns(&[Vec3::z(), Vec3::x(), Vec3::y()]);
+        Some(Affine { linear, offset: Vec3::z() * radius })
+    }
+
+    /// Whether no two points of `region` go to one.
+    pub fn is_one_to_one_on(&self, region: &Bounds) -> bool {
+        match self {
+            Self::Twist { .. } => true,
+            Self::Taper { .. } => {
+                [region.min.z, region.max.z].iter().all(|&z| self.layer(z).diagonal().min() > 0.0)
+            }
+            Self::Bend { .. } => !self.may_fold(region) && self.period() > Some(region.size().x),
         }
     }
 

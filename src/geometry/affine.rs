@@ -64,6 +64,12 @@ impl Affine {
         Some(Self { linear, offset: -(linear * self.offset) }).filter(Self::is_finite)
     }
 
+    /// A key that is equal for equal maps.
+    pub fn bits(&self) -> [u64; 12] {
+        let mut numbers = self.linear.iter().chain(&self.offset).map(|x| (x + 0.0).to_bits());
+        std::array::from_fn(|_| numbers.next().unwrap_or(0))
+    }
+
     pub fn is_finite(&self) -> bool {
         self.linear.iter().chain(&self.offset).all(|x| x.is_finite())
     }

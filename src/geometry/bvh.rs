@@ -90,6 +90,15 @@ impl Bvh {
         self.search(|bounds| bounds.meets(region), visit);
     }
 
+    /// The items whose boxes meet `region`, ascending. `boxes` are those that it was built from.
+    pub fn meeting(&self, boxes: &[Bounds], region: &Bounds) -> Vec<usize> {
+        let mut found = Vec::new();
+        self.overlapping(region, |item| found.push(item as usize));
+        found.retain(|&item| boxes[item].meets(region));
+        found.sort_unstable();
+        found
+    }
+
     #[inline]
     fn search(&self, is_met: impl Fn(&Bounds) -> bool, mut visit: impl FnMut(u32)) {
         let mut stack = SmallVec::<[u32; 64]>::new();

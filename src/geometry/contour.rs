@@ -9,96 +9,93 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Mat3, Mesh, Normal, Vec3, narrow, normal_matrix, unit};
+use super::{Cell, Field, Mat3, Mesh, Normal, Vec3, narrow, normal_matrix, stretch, unit};
 use crate::error::{Error, Result};
 use crate::limits::Limit;
 
 const SIDE: i32 = 1 << 20;
 const MAX_SPLITS: Limit = Limit(1_500_000);
-/// Where the surface meets a wall it is followed this much more closely, since the next solid's
-/// surface may continue it there.
-const WALL_FINENESS: f64 = 8.0;
+/// Along an edge of a resolved tetrahedron, the gradient changes by at most this share of itself.
+/// Newton's method then carries any point of a polygon to the surface.
+const RESOLVED: f64 = 0.8;
 
 type Point = nalgebra::Vector3<i32>;
 type Tetrahedron = [Point; 4];
 const EDGES: [(usize, usize); 6] = [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)];
 
-/// What bounds the solid besides the function.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Cell {
-    /// The unit cube.
-    Cube,
-    /// The part of it where x ≥ y ≥ z.
-    Tetrahedron,
+fn roots(cell: Cell) -> impl Iterator<Item = Tetrahedron> {
+    let orders = [(0, 1), (1, 0), (0, 2), (2, 0), (1, 2), (2, 1)];
+    let along = |axis| Point::ith(axis, SIDE);
+    let root = move |(a, b)| [Point::zeros(), along(a), along(a) + along(b), Point::repeat(SIDE)];
+    orders.into_iter().take(if cell == Cell::Cube { 6 } else { 1 }).map(root)
 }
 
-impl Cell {
-    fn roots(self) -> impl Iterator<Item = Tetrahedron> {
-        let orders = [(0, 1), (1, 0), (0, 2), (2, 0), (1, 2), (2, 1)];
-        let along = |axis| Point::ith(axis, SIDE);
-        let root =
-            move |(a, b)| [Point::zeros(), along(a), along(a) + along(b), Point::repeat(SIDE)];
-        orders.into_iter().take(if self == Self::Cube { 6 } else { 1 }).map(root)
-    }
-
-    /// A bit for each wall that a point is on.
-    fn walls(self, p: Point) -> u8 {
-        let on = match self {
-            Self::Cube => [p.x == 0, p.y == 0, p.z == 0, p.x == SIDE, p.y == SIDE, p.z == SIDE],
-            Self::Tetrahedron => [p.x == SIDE, p.x == p.y, p.y == p.z, p.z == 0, false, false],
-        };
-        on.into_iter().fold(0, |bits, on| bits << 1 | u8::from(on))
-    }
-}
-
-pub(crate) trait Field {
-    fn cell(&self) -> Cell;
-    /// Into how many parts to divide each side so that the function is nearly quadratic in each.
-    fn grain(&self) -> u32;
-    fn value(&self, p: Vec3) -> f64;
-    fn gradient(&self, p: Vec3) -> Vec3;
-}
-
-/// How closely to follow the surface. Lengths are measured after `metric`.
-pub(crate) struct Fineness {
+/// How closely to follow the surface, besides finding its shape. Lengths are in pixels.
+pub(crate) struct Fineness<'a> {
+    /// Gives the cell its true proportions.
     pub metric: Mat3,
+    /// The most pixels to a unit of the metric in a ball of the cell, or zero if it is not seen.
+    pub magnification: &'a dyn Fn(Vec3, f64) -> f64,
     pub max_sag: f64,
-    pub max_angle: f64,
     pub max_size: f64,
+    /// Only a point where the surface has no tangent plane is followed as closely as this.
     pub min_size: f64,
 }
 
-pub(crate) fn contour(field: &dyn Field, fineness: &Fineness) -> Result<Mesh> {
-    let gradient_map = normal_matrix(&fineness.metric) / fineness.metric.determinant();
-    let mut job = Contour {
-        field,
-        fineness,
-        gradient_map,
-        samples: Default::default(),
-        splits: Default::default(),
-        vertices: Default::default(),
-        gradients: Vec::new(),
-        mesh: Mesh::default(),
-    };
-    field.cell().roots().for_each(|root| job.refine(root));
-    if job.splits.len() > MAX_SPLITS.get() {
-        return Err(Error::new("this surface is too intricate to polygonize"));
-    }
-    field.cell().roots().for_each(|root| job.emit(root));
-    Ok(job.mesh)
+/// A closed mesh whose corners are on the surface or on the cell's walls.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Contour {
+    pub mesh: Mesh,
+    /// For each face, the wall that it lies in.
+    pub walls: Vec<Option<u8>>,
+    /// False if a finer contour could have another shape.
+    pub is_resolved: bool,
 }
 
-struct Contour<'a> {
+/// Contours functions on one cell with the same tetrahedra, so that where one surface lies within
+/// another, however closely, so do its polygons.
+pub(crate) fn contour(fields: &[&dyn Field], fineness: &Fineness) -> Result<Vec<Contour>> {
+    let (mut splits, mut jobs) = (FxHashSet::default(), Vec::new());
+    for &field in fields {
+        let mut job = Job {
+            field,
+            fineness,
+            samples: Default::default(),
+            splits,
+            vertices: Default::default(),
+            gradients: Vec::new(),
+            result: Contour { is_resolved: true, ..Contour::default() },
+        };
+        roots(field.cell()).for_each(|root| job.refine(root));
+        splits = std::mem::take(&mut job.splits);
+        jobs.push(job);
+    }
+    if splits.len() > MAX_SPLITS.get() {
+        return Err(Error::new("this surface is too intricate to polygonize"));
+    }
+    let finish = |mut job: Job| {
+        roots(job.field.cell()).for_each(|root| job.emit(root, &splits));
+        job.result
+    };
+    Ok(jobs.into_iter().map(finish).collect())
+}
+
+struct Job<'a> {
     field: &'a dyn Field,
-    fineness: &'a Fineness,
-    gradient_map: Mat3,
+    fineness: &'a Fineness<'a>,
     samples: FxHashMap<Point, f64>,
     /// The middles of the edges that are split.
     splits: FxHashSet<Point>,
     /// By the edge that it is on, from inside to outside. A corner is an edge from itself to itself.
     vertices: FxHashMap<(Point, Point), u32>,
     gradients: Vec<Normal>,
-    mesh: Mesh,
+    result: Contour,
+}
+
+/// Whether a quadratic surely keeps one sign between corners where it has these values, when no
+/// edge bulges more than this. It strays from its corners' plane by at most twice as much.
+fn is_clear(values: impl Iterator<Item = f64> + Clone, bulge: f64) -> bool {
+    [1.0, -1.0].iter().any(|side| values.clone().all(|value| value * side > 3.0 * bulge))
 }
 
 fn place(p: Point) -> Vec3 {
@@ -118,7 +115,7 @@ fn bisect(tetrahedron: Tetrahedron) -> (Point, [Tetrahedron; 2]) {
     )
 }
 
-impl Contour<'_> {
+impl Job<'_> {
     fn value(&mut self, p: Point) -> f64 {
         *self.samples.entry(p).or_insert_with(|| self.field.value(place(p)))
     }
@@ -163,30 +160,43 @@ impl Contour<'_> {
             self.value((tetrahedron[a] + tetrahedron[b]) / 2) - (values[a] + values[b]) / 2.0
         });
         let bulge = bulges.into_iter().fold(0.0, |most, bulge| bulge.abs().max(most));
-        // A quadratic strays from its corners' plane by at most twice the bulge of an edge.
-        if [1.0, -1.0].iter().any(|side| values.iter().all(|value| value * side > 3.0 * bulge)) {
+        if is_clear(values.into_iter(), bulge) {
             return false;
         }
-        let Fineness { metric, max_sag, max_angle, max_size, min_size } = *self.fineness;
-        let size = EDGES
-            .map(|(a, b)| (metric * place(tetrahedron[a] - tetrahedron[b])).norm())
-            .into_iter()
-            .fold(0.0, f64::max);
-        let slope =
-            (self.gradient_map * self.field.gradient(place(tetrahedron.iter().sum()) / 4.0)).norm();
-        let at_wall = tetrahedron.iter().any(|&p| self.field.cell().walls(p) != 0);
-        let sag = bulge / slope;
-        // An arc turns by eight times its sag over its length.
-        let passes = sag * if at_wall { WALL_FINENESS } else { 1.0 } <= max_sag
-            && 8.0 * sag <= max_angle * size
-            && size <= max_size;
-        size > min_size && !passes && (bulge > 0.0 || size > max_size)
+        let center = place(tetrahedron.iter().sum()) / 4.0;
+        let (gradient, length) = (self.field.gradient(center), f64::from(span) / f64::from(SIDE));
+        // The gradient changes by eight times the bulge over the length.
+        let is_resolved = |bulge: f64, slope: f64| 8.0 * bulge <= RESOLVED * slope * length;
+        let cell = self.field.cell();
+        let walls = tetrahedron.map(|p| cell.walls_at(place(p)));
+        let rim_is_resolved = |wall: u8| {
+            let is_on = |corner: usize| walls[corner] >> wall & 1 == 1;
+            let edges = EDGES.iter().zip(bulges).filter(|((a, b), _)| is_on(*a) && is_on(*b));
+            let bulge = edges.fold(0.0, |most, (_, bulge)| bulge.abs().max(most));
+            is_clear((0..4).filter(|&c| is_on(c)).map(|c| values[c]), bulge)
+                || is_resolved(bulge, gradient.cross(&cell.wall(wall).0).norm())
+        };
+        let is_resolved = is_resolved(bulge, gradient.norm())
+            && (walls == [0; 4] || (0..cell.wall_count()).all(rim_is_resolved));
+
+        let Fineness { metric, magnification, max_sag, max_size, min_size } = *self.fineness;
+        if is_resolved && max_sag.min(max_size).is_infinite() {
+            return false;
+        }
+        let scale = magnification(center, 1.5 * length);
+        let size = stretch(&metric) * length * scale;
+        if size <= min_size {
+            self.result.is_resolved &= is_resolved;
+            return false;
+        }
+        let slope = (normal_matrix(&metric) * gradient).norm() / metric.determinant().abs();
+        !is_resolved || bulge * scale > max_sag * slope || size * 3.0_f64.sqrt() > max_size
     }
 
-    fn emit(&mut self, tetrahedron: Tetrahedron) {
+    fn emit(&mut self, tetrahedron: Tetrahedron, splits: &FxHashSet<Point>) {
         let (middle, halves) = bisect(tetrahedron);
-        if self.splits.contains(&middle) {
-            return halves.into_iter().for_each(|half| self.emit(half));
+        if splits.contains(&middle) {
+            return halves.into_iter().for_each(|half| self.emit(half, splits));
         }
         let mut corners = tetrahedron;
         let inside = tetrahedron.map(|p| self.value(p) <= 0.0);
@@ -207,20 +217,24 @@ impl Contour<'_> {
             _ => {}
         }
         for face in [[a, c, b], [a, b, d], [a, d, c], [b, c, d]] {
-            if face.iter().fold(u8::MAX, |walls, &p| walls & self.field.cell().walls(p)) != 0 {
-                self.emit_wall(face);
+            let cell = self.field.cell();
+            let walls = face.iter().fold(u8::MAX, |walls, &p| walls & cell.walls_at(place(p)));
+            if walls != 0 {
+                self.emit_wall(face, walls.trailing_zeros() as u8);
             }
         }
     }
 
     fn emit_surface(&mut self, edges: [(Point, Point); 3]) {
         let vertices = edges.map(|edge| self.vertex(edge));
-        self.mesh.push_face(vertices);
-        self.mesh.normals.extend(vertices.map(|vertex| self.gradients[vertex as usize]));
+        let Contour { mesh, walls, .. } = &mut self.result;
+        mesh.push_face(vertices);
+        mesh.normals.extend(vertices.map(|vertex| self.gradients[vertex as usize]));
+        walls.push(None);
     }
 
     /// The part of a tetrahedron's face that is inside.
-    fn emit_wall(&mut self, face: [Point; 3]) {
+    fn emit_wall(&mut self, face: [Point; 3], wall: u8) {
         let mut ring = smallvec::SmallVec::<[u32; 4]>::new();
         for (from, to) in [(face[0], face[1]), (face[1], face[2]), (face[2], face[0])] {
             match (self.value(from) <= 0.0, self.value(to) <= 0.0) {
@@ -231,9 +245,10 @@ impl Contour<'_> {
             }
         }
         if !ring.is_empty() {
-            self.mesh.push_face(ring);
-            let normal = unit(place(face[1] - face[0]).cross(&place(face[2] - face[0])));
-            self.mesh.normals.resize(self.mesh.corners.len(), narrow(normal));
+            let Contour { mesh, walls, .. } = &mut self.result;
+            mesh.push_face(ring);
+            mesh.normals.resize(mesh.corners.len(), narrow(self.field.cell().wall(wall).0));
+            walls.push(Some(wall));
         }
     }
 
@@ -247,7 +262,7 @@ impl Contour<'_> {
                 super::root(|t| self.field.value(from + span * t), [0.0, 1.0], values)
             };
             self.gradients.push(narrow(unit(self.field.gradient(from + span * t))));
-            self.mesh.push_vertex(from + span * t)
+            self.result.mesh.push_vertex(from + span * t)
         })
     }
 }

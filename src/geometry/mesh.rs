@@ -24,15 +24,12 @@ impl Mesh {
         Self { vertices, ..Self::default() }
     }
 
-    /// This mesh's vertices with no faces, and room for `growth` times its size.
-    pub fn emptied(&self, growth: usize) -> Self {
-        let mut vertices = Vec::with_capacity(growth * self.vertices.len());
-        vertices.extend_from_slice(&self.vertices);
+    pub fn with_capacity(vertices: usize, faces: usize, corners: usize) -> Self {
         Self {
-            vertices,
-            corners: Vec::with_capacity(growth * self.corners.len()),
-            face_ends: Vec::with_capacity(growth * self.face_ends.len()),
-            normals: Vec::with_capacity(growth * self.normals.len()),
+            vertices: Vec::with_capacity(vertices),
+            corners: Vec::with_capacity(corners),
+            face_ends: Vec::with_capacity(faces),
+            normals: Vec::with_capacity(corners),
         }
     }
 
@@ -64,8 +61,9 @@ impl Mesh {
         self.face_ends.push(self.corners.len() as u32);
     }
 
-    /// Adds the faces of a mesh that has no normals.
+    /// Adds the faces of another mesh. Both must have normals, or neither.
     pub fn append(&mut self, other: &Self) {
+        self.normals.extend(&other.normals);
         let first = self.vertices.len() as u32;
         self.vertices.extend(&other.vertices);
         other.faces().for_each(|face| {

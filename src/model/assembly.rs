@@ -8,6 +8,7 @@ use crate::error::{Error, Location, Result};
 use crate::geometry::Affine;
 
 /// One use of a primitive.
+#[derive(Clone)]
 pub(crate) struct Leaf {
     pub shape: Shape,
     /// From the unit shape to `space`, or to the world if there is none.
@@ -16,10 +17,19 @@ pub(crate) struct Leaf {
     pub color: Option<Color>,
     /// Whether the leaf is subtracted an odd number of times, and so can only remove material.
     pub cuts: bool,
+    /// The leaf as it was written, for one that has been rewritten as several.
+    pub source: Source,
     pub location: Option<Location>,
 }
 
+#[derive(Clone, Copy)]
+pub(crate) struct Source {
+    pub number: u32,
+    pub cuts: bool,
+}
+
 /// The undeformed space inside one use of a deformation.
+#[derive(Clone)]
 pub(crate) struct Space {
     pub deformation: Arc<Deformation>,
     /// From the deformation's result to `parent`, or to the world if there is none.
@@ -29,6 +39,12 @@ pub(crate) struct Space {
     /// As for a leaf.
     pub cuts: bool,
     pub location: Option<Location>,
+}
+
+impl Space {
+    pub fn step(&self) -> Step<'_> {
+        Step { deformation: &self.deformation, placement: self.placement }
+    }
 }
 
 /// The Boolean structure. Leaves are numbered in the order in which they appear in it.
@@ -52,6 +68,7 @@ impl Expression {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Assembly {
     pub leaves: Vec<Leaf>,
     pub spaces: Vec<Space>,
@@ -117,6 +134,7 @@ impl Assembly {
                     space,
                     color,
                     cuts,
+                    source: Source { number: self.leaves.len() as u32, cuts },
                     location,
                 });
                 Expression::Leaf(self.leaves.len() as u32 - 1)
@@ -144,6 +162,11 @@ impl Assembly {
         }
     }
 
+    /// False if any camera would give the same polygons.
+    pub fn has_curves(&self) -> bool {
+        self.leaves.iter().any(|leaf| leaf.space.is_some() || leaf.shape.is_curved())
+    }
+
     /// `space` and the spaces around it, innermost first.
     pub fn ancestry(&self, space: Option<usize>) -> impl Iterator<Item = usize> {
         std::iter::successors(space, |&space| self.spaces[space].parent)
@@ -161,9 +184,6 @@ impl Assembly {
 
     /// The maps from `space` to the world.
     pub fn steps(&self, space: Option<usize>) -> Vec<Step<'_>> {
-        let spaces = self.ancestry(space).map(|space| &self.spaces[space]);
-        spaces
-            .map(|space| Step { deformation: &space.deformation, placement: space.placement })
-            .collect()
+        self.ancestry(space).map(|space| self.spaces[space].step()).collect()
     }
 }

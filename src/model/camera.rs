@@ -247,15 +247,38 @@ impl Projector {
         self.size.map(|pixels| f64::from(pixels) / 2.0 / self.focal)
     }
 
+    /// Whether some of a convex body about a point of view space may be in sight. `reach` gives
+    /// how far the body extends along a vector, times the vector's length.
+    #[inline]
+    pub fn sees(&self, center: Vec3, reach: impl Fn(Vec3) -> f64) -> bool {
+        let is_within = |outwards: Vec3, limit: f64| {
+            let excess = outwards.dot(&center) - limit;
+            excess <= 0.0 || excess <= reach(outwards)
+        };
+        let half = self.half_extent();
+        let is_within_side = |axis: usize, side: f64| match self.perspective {
+            true => is_within(Vec3::ith(axis, side) - Vec3::z() * half[axis], 0.0),
+            false => is_within(Vec3::ith(axis, side), half[axis]),
+        };
+        (!self.perspective || is_within(-Vec3::z(), 0.0))
+            && (0..2).all(|axis| is_within_side(axis, 1.0) && is_within_side(axis, -1.0))
+    }
+
     /// The most pixels that a unit of length covers anywhere in a ball of world space, or zero if
     /// the ball is out of sight.
+    #[inline]
     pub fn magnification(&self, center: Vec3, radius: f64) -> f64 {
-        let (view, half) = (self.to_view.point(center), self.half_extent());
-        let depth = if self.perspective { view.z + radius } else { 1.0 };
-        if depth < 0.0 || (0..2).any(|axis| view[axis].abs() - radius > half[axis] * depth) {
-            return 0.0;
+        let view = self.to_view.point(center);
+        match self.sees(view, |along| radius * along.norm()) {
+            true => self.magnification_at(view.z - radius),
+            false => 0.0,
         }
-        self.magnification_at(view.z - radius)
+    }
+
+    /// The pixels across the largest thing that can be seen whole.
+    pub fn span(&self) -> f64 {
+        let sees_all = self.to_view.linear == Mat3::zeros();
+        if sees_all { f64::INFINITY } else { f64::from(self.size[0] + self.size[1]) / 2.0 }
     }
 
     /// The pixels that a unit of length covers at some depth.

@@ -1,12 +1,13 @@
 //! The box of a solid: its primitives' tight boxes, combined by rule.
 
-use super::implicit::ROUGHNESS;
-use super::{Flat, Kind, Operator, Shape, Solid};
+use super::{Flat, Implicit, Kind, Operator, Shape, Solid};
 use crate::deform::{Chain, Step};
-use crate::geometry::{Affine, Bounds, Vec3, cos_degrees, sin_degrees, stretch};
+use crate::geometry::{Affine, Bounds, Field, Vec3, cos_degrees, sin_degrees, stretch};
 
 /// A deformed primitive's box is found to this share of its size.
 const PRECISION: f64 = 1e-7;
+/// A patch's box is padded by this share of its size, for what its rough contour cannot tell.
+const PATCH_MARGIN: f64 = 5e-4;
 /// Along a tear the search never settles, so it stops after this many halvings.
 const MAX_HALVINGS: u32 = 30;
 
@@ -72,11 +73,9 @@ pub(super) fn rough_box(solid: &Solid, map: &Affine) -> Bounds {
 pub(crate) fn primitive_box(shape: &Shape, map: &Affine, steps: &[Step]) -> Bounds {
     let own = match (shape.polyhedron(), shape) {
         (Some(mesh), _) => Bounds::around(mesh.vertices.iter().map(|&p| map.point(p))),
-        (None, Shape::Implicit(implicit)) => {
-            let inscribed =
-                Bounds::around(implicit.rough_mesh().vertices.iter().map(|&p| map.point(p)));
-            inscribed.padded(ROUGHNESS * stretch(&map.linear)).overlap(&shape.envelope(map))
-        }
+        (None, Shape::Implicit(implicit)) => Search::patch(implicit, map, &[])
+            .padded(PATCH_MARGIN * stretch(&map.linear))
+            .overlap(&shape.envelope(map)),
         (None, _) => shape.envelope(map),
     };
     let Some(first) = steps.first() else { return own };
@@ -126,10 +125,9 @@ impl Search<'_> {
                 search.revolve(&|v| (top * v, 1.0));
             }
             (None, Shape::Implicit(implicit)) => {
-                let inscribed =
-                    Bounds::around(implicit.rough_mesh().vertices.iter().map(|&p| search.image(p)));
+                let inscribed = Self::patch(implicit, map, steps);
                 search.found = inscribed
-                    .padded(2.0 * ROUGHNESS * inscribed.size().amax())
+                    .padded(2.0 * PATCH_MARGIN * inscribed.size().amax())
                     .overlap(&Self::run(&Shape::Block, map, steps));
             }
             (None, &Shape::Torus { tube, .. }) => {
@@ -151,6 +149,54 @@ impl Search<'_> {
             }
         }
         search.found
+    }
+
+    fn patch(implicit: &Implicit, map: &Affine, steps: &[Step]) -> Bounds {
+        let Some(rough) = implicit.rough() else { return Self::run(&Shape::Block, map, steps) };
+        let mut search = Search { map, chain: Chain(steps), found: Bounds::EMPTY };
+        let mesh = &rough.mesh;
+        let points: Vec<_> = mesh.vertices.iter().map(|&p| (p, search.image(p))).collect();
+        search.found = Bounds::around(points.iter().map(|&(_, image)| image));
+        for (face, wall) in mesh.faces().zip(&rough.walls) {
+            let middle = |a, b| if wall.is_some() { (a + b) / 2.0 } else { implicit.between(a, b) };
+            for corner in face.start + 1..face.end - 1 {
+                let corners = [face.start, corner, corner + 1];
+                search.quarter(&middle, corners.map(|c| points[mesh.corners[c] as usize]), 0);
+            }
+        }
+        search.found
+    }
+
+    /// Searches a triangle of a surface, from its corners and their images.
+    fn quarter(
+        &mut self,
+        middle: &dyn Fn(Vec3, Vec3) -> Vec3,
+        corners: [(Vec3, Vec3); 3],
+        depth: u32,
+    ) {
+        let image = Bounds::around(corners.map(|(_, image)| image));
+        let allowed = self.found.padded(0.1 * PATCH_MARGIN * self.found.size().norm());
+        let is_resolved = !self.chain.is_finer_than(&corners.map(|(p, _)| self.map.point(p)));
+        // No polygon of a contour bulges by a quarter of its size.
+        if 2 * depth > MAX_HALVINGS
+            || is_resolved && allowed.contains(&image.padded(image.size().norm() / 4.0))
+        {
+            return;
+        }
+        let mut bulge = 0.0_f64;
+        let [ab, bc, ca] = [(0, 1), (1, 2), (2, 0)].map(|(from, to)| {
+            let p = middle(corners[from].0, corners[to].0);
+            let image = self.image(p);
+            bulge = bulge.max((image - (corners[from].1 + corners[to].1) / 2.0).norm());
+            self.found = self.found.span(&Bounds { min: image, max: image });
+            (p, image)
+        });
+        if !is_resolved || !allowed.contains(&image.padded(1.5 * bulge)) {
+            let [a, b, c] = corners;
+            for part in [[a, ab, ca], [ab, b, bc], [ca, bc, c], [ab, bc, ca]] {
+                self.quarter(middle, part, depth + 1);
+            }
+        }
     }
 
     fn image(&self, p: Vec3) -> Vec3 {

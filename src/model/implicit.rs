@@ -5,11 +5,11 @@ use std::sync::OnceLock;
 use super::Quadric;
 use crate::deform::bernstein;
 use crate::error::{Error, Result};
-use crate::geometry::{Cell, Field, Fineness, Mat3, Mesh, Vec3, contour};
+use crate::geometry::{Cell, Contour, Field, Fineness, Mat3, Vec3, contour};
 
 const MAX_DEGREE: usize = 16;
-/// The rough mesh is within this much of the surface, in the unit cube.
-pub(super) const ROUGHNESS: f64 = 5e-4;
+/// The rough contour does not tell the shape of anything smaller than this, in the unit cube.
+const ROUGHNESS: f64 = 4e-3;
 
 #[derive(Clone, Debug, PartialEq)]
 enum Polynomial {
@@ -30,7 +30,7 @@ enum Polynomial {
 #[derive(Clone, Debug)]
 pub(crate) struct Implicit {
     polynomial: Polynomial,
-    rough: OnceLock<Mesh>,
+    rough: OnceLock<Option<Contour>>,
 }
 
 impl PartialEq for Implicit {
@@ -77,8 +77,8 @@ impl Implicit {
         }
     }
 
-    pub fn is_quadric(&self) -> bool {
-        matches!(self.polynomial, Polynomial::Quadric(_))
+    pub fn quadric(&self) -> Option<&Quadric> {
+        if let Polynomial::Quadric(quadric) = &self.polynomial { Some(quadric) } else { None }
     }
 
     /// Equal for equal polynomials, and almost never otherwise.
@@ -87,17 +87,16 @@ impl Implicit {
             .map(|p| (self.value(p.into()) + 0.0).to_bits())
     }
 
-    /// A mesh for finding the solid's box.
-    pub fn rough_mesh(&self) -> &Mesh {
+    /// The coarsest mesh that has the solid's shape, unless that is too intricate to be found.
+    pub fn rough(&self) -> Option<&Contour> {
         let fineness = Fineness {
             metric: Mat3::identity(),
-            max_sag: ROUGHNESS,
-            max_angle: 1.0,
+            magnification: &|_, _| 1.0,
+            max_sag: f64::INFINITY,
             max_size: f64::INFINITY,
-            min_size: 8.0 * ROUGHNESS,
+            min_size: ROUGHNESS,
         };
-        self.rough
-            .get_or_init(|| contour(self, &fineness).unwrap_or_else(|_| super::shape::block()))
+        self.rough.get_or_init(|| contour(&[self], &fineness).ok()?.pop()).as_ref()
     }
 
     pub fn contains(&self, p: Vec3) -> bool {
@@ -163,27 +162,35 @@ impl Field for Implicit {
         }
     }
 
-    fn gradient(&self, p: Vec3) -> Vec3 {
+    fn value_and_gradient(&self, p: Vec3) -> (f64, Vec3) {
         match &self.polynomial {
-            Polynomial::Tensor { degree, weights } => Vec3::from_fn(|axis, _| {
-                bernstein::partial(axis, *degree, p.into(), tensor(*degree, weights))
-            }),
-            Polynomial::Simplex { degree, terms } => {
-                let table = powers_of(p, *degree);
-                let [s, t, u, v] = [0, 1, 2, 3].map(|by| {
-                    let factor = |powers: [usize; 4], of: usize| {
-                        table[of][powers[of].saturating_sub(usize::from(of == by))]
-                    };
-                    let term = |&(powers, weight): &([usize; 4], f64)| {
-                        weight
-                            * powers[by] as f64
-                            * (0..4).map(|of| factor(powers, of)).product::<f64>()
-                    };
-                    terms.iter().map(term).sum::<f64>()
-                });
-                Vec3::new(t - s, u - t, v - u)
+            Polynomial::Tensor { degree, weights } => {
+                let row =
+                    |i: usize, j: usize| &weights[(i * (degree[1] + 1) + j) * (degree[2] + 1)..];
+                let [value, x, y, z] = bernstein::with_derivatives(*degree, p.into(), row);
+                (value, Vec3::new(x, y, z))
             }
-            Polynomial::Quadric(quadric) => quadric.gradient(p),
+            Polynomial::Simplex { degree, terms } => {
+                let (table, mut sums) = (powers_of(p, *degree), [0.0; 5]);
+                for &(powers, weight) in terms {
+                    let [s, t, u, v] = [0, 1, 2, 3].map(|of| table[of][powers[of]]);
+                    let slope = |of: usize| {
+                        f64::from(powers[of] as u8) * table[of][powers[of].saturating_sub(1)]
+                    };
+                    let (first, last) = (weight * s * t, weight * u * v);
+                    let parts = [
+                        first * u * v,
+                        slope(0) * t * last,
+                        s * slope(1) * last,
+                        first * slope(2) * v,
+                        first * u * slope(3),
+                    ];
+                    sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += part);
+                }
+                let [value, s, t, u, v] = sums;
+                (value, Vec3::new(t - s, u - t, v - u))
+            }
+            Polynomial::Quadric(quadric) => (quadric.value(p), quadric.gradient(p)),
         }
     }
 }

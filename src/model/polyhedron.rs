@@ -17,6 +17,15 @@ pub(crate) struct Polyhedron {
     pub fingerprint: u64,
 }
 
+impl Polyhedron {
+    pub fn new(mesh: Mesh, uncertainty: f64) -> Self {
+        let mut hasher = DefaultHasher::new();
+        mesh.vertices.iter().flatten().for_each(|x| hasher.write_u64(x.to_bits()));
+        mesh.corners.hash(&mut hasher);
+        Self { bounds: mesh.bounds(), mesh, uncertainty, fingerprint: hasher.finish() }
+    }
+}
+
 impl PartialEq for Polyhedron {
     fn eq(&self, other: &Self) -> bool {
         std::ptr::eq(self, other)
@@ -93,10 +102,7 @@ impl Solid {
         if mesh.face_count() == 0 || !bounds.has_volume() || !bounds.magnitude().is_finite() {
             return Self::empty();
         }
-        let mut hasher = DefaultHasher::new();
-        mesh.vertices.iter().flatten().for_each(|x| hasher.write_u64(x.to_bits()));
-        mesh.corners.hash(&mut hasher);
-        let polyhedron = Polyhedron { mesh, bounds, uncertainty, fingerprint: hasher.finish() };
+        let polyhedron = Polyhedron::new(mesh, uncertainty);
         Self::primitive(Shape::Polyhedron(Arc::new(polyhedron)), Affine::IDENTITY)
     }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use super::{Implicit, Polyhedron};
+use super::{Implicit, Polyhedron, Quadric};
 use crate::geometry::{Affine, Bounds, Mesh, Vec3, cos_degrees, sin_degrees};
 
 /// A primitive before it is sized and placed. A round one has OpenSCAD's facets, so many to a
@@ -61,6 +61,19 @@ impl Shape {
                 | Self::Torus { facets: None, .. }
                 | Self::Implicit(_)
         )
+    }
+
+    /// The function of an open quadric.
+    pub fn quadric(&self) -> Option<&Quadric> {
+        if let Self::Implicit(implicit) = self { implicit.quadric() } else { None }
+    }
+
+    /// Any other implicit solid.
+    pub fn patch(&self) -> Option<&Implicit> {
+        match self {
+            Self::Implicit(implicit) if implicit.quadric().is_none() => Some(implicit),
+            _ => None,
+        }
     }
 
     pub fn is_convex(&self) -> bool {
@@ -128,7 +141,7 @@ pub(crate) fn block() -> Mesh {
 
 /// A cone's inscribed prism, frustum or pyramid, with a vertex on +X.
 pub(crate) fn prism([bottom, top]: [f64; 2], facets: u32) -> Mesh {
-    stack_of_rings(&[(bottom, 0.0), (top, 1.0)], facets, false)
+    stack_of_rings(&[(bottom, 0.0), (top, 1.0)], &even_angles(facets), false)
 }
 
 /// OpenSCAD's sphere has no vertex at the poles: its rings lie half a step away from them.
@@ -136,22 +149,27 @@ fn faceted_sphere(facets: u32) -> Mesh {
     let count = facets.div_ceil(2);
     let latitude = |ring: u32| 180.0 * (f64::from(ring) + 0.5) / f64::from(count);
     let rings = (0..count).rev().map(latitude).map(|a| (sin_degrees(a), cos_degrees(a)));
-    stack_of_rings(&rings.collect::<Vec<_>>(), facets, false)
+    stack_of_rings(&rings.collect::<Vec<_>>(), &even_angles(facets), false)
 }
 
 /// A torus's inscribed polyhedron. Its faces go around the ring first, from the outer equator up.
 pub(crate) fn ring(radius: f64, tube: f64, [around, across]: [u32; 2]) -> Mesh {
-    let angles = (0..across).map(|i| 360.0 * f64::from(i) / f64::from(across));
+    let angles = even_angles(across).into_iter();
     let rings: Vec<_> =
         angles.map(|a| (radius + tube * cos_degrees(a), tube * sin_degrees(a))).collect();
-    stack_of_rings(&rings, around, true)
+    stack_of_rings(&rings, &even_angles(around), true)
 }
 
-/// Joins regular polygons, given as (radius, z) from the bottom up. The last is joined to the first
-/// if `is_loop`, and otherwise both are capped.
-fn stack_of_rings(rings: &[(f64, f64)], facets: u32, is_loop: bool) -> Mesh {
-    let angles = (0..facets).map(|i| 360.0 * f64::from(i) / f64::from(facets));
-    let circle: Vec<_> = angles.map(|a| (cos_degrees(a), sin_degrees(a))).collect();
+/// The angles of a regular polygon's corners.
+pub(crate) fn even_angles(count: u32) -> Vec<f64> {
+    (0..count).map(|i| 360.0 * f64::from(i) / f64::from(count)).collect()
+}
+
+/// Joins polygons with corners at these angles, given as (radius, z) from the bottom up. The last
+/// is joined to the first if `is_loop`, and otherwise both are capped. The caps come last.
+pub(crate) fn stack_of_rings(rings: &[(f64, f64)], angles: &[f64], is_loop: bool) -> Mesh {
+    let facets = angles.len() as u32;
+    let circle: Vec<_> = angles.iter().map(|&a| (cos_degrees(a), sin_degrees(a))).collect();
     let mut mesh = Mesh::default();
     let mut starts = Vec::new();
     for &(radius, z) in rings {

@@ -9,6 +9,8 @@ use crate::geometry::{Affine, Bounds, Vec3};
 
 /// A solid that reaches this far from the origin is taken to go on for ever.
 const HORIZON: f64 = 1e10;
+/// Unbounded primitives are cut this share of a box's size outside it.
+const MARGIN: f64 = 0.02;
 /// How many boxes one search along one direction may classify.
 const EFFORT: usize = 400;
 
@@ -108,8 +110,18 @@ impl Solid {
     }
 
     pub(crate) fn cut_to(&self, bounds: &Bounds) -> Self {
-        let region = bounds.padded(0.02 * bounds.size().norm());
-        if bounds.has_volume() { confine(self, &region, &Affine::IDENTITY) } else { Self::empty() }
+        if !bounds.has_volume() {
+            return Self::empty();
+        }
+        let confined = confine(self, &with_margin(bounds), &Affine::IDENTITY);
+        // A quadric's polygons run on beyond the region, where a cutter's may have stopped.
+        match has_quadric(self) && loose_box(self, &Affine::IDENTITY).magnitude().is_infinite() {
+            true => {
+                let block = bounds.padded(MARGIN / 2.0 * bounds.size().norm()).frame();
+                Self::intersection([confined, Self::cube([1.0; 3]).mapped(block)])
+            }
+            false => confined,
+        }
     }
 
     /// The solid's [`tight_box`](Self::tight_box), or an error that names the primitive which
@@ -136,6 +148,49 @@ fn culprit(solid: &Solid) -> Option<Location> {
     endless.and_then(culprit).or_else(|| node.location.clone())
 }
 
+fn with_margin(bounds: &Bounds) -> Bounds {
+    bounds.padded(MARGIN * bounds.size().norm())
+}
+
+fn has_quadric(solid: &Solid) -> bool {
+    solid.node().filter(|_| solid.has_unbounded_part()).is_some_and(|node| match &node.kind {
+        Kind::Unbounded(shape) => matches!(shape, Unbounded::Quadric(_)),
+        kind => kind.children().iter().any(has_quadric),
+    })
+}
+
+/// Quick to find, and open where only a search could close it.
+fn loose_box(solid: &Solid, map: &Affine) -> Bounds {
+    match solid.node().map(|node| &node.kind) {
+        Some(Kind::Unbounded(shape)) => shape.envelope(map),
+        Some(Kind::Boolean(operator, operands)) => {
+            operator.bound(operands, |it| loose_box(it, map))
+        }
+        Some(Kind::Transform(inner, child)) => loose_box(child, &(*map * *inner)),
+        Some(Kind::Color(_, child)) => loose_box(child, map),
+        Some(Kind::Deform(deformation, _)) => {
+            // A lattice keeps within its control points, whatever falls between the probes.
+            let net = deformation.lattice().map(|lattice| lattice.control_net().points);
+            let sampled = super::extent::rough_box(solid, map);
+            with_margin(&sampled)
+                .span(&Bounds::around(net.into_iter().flatten().map(|p| map.point(p))))
+        }
+        _ => super::extent::rough_box(solid, map),
+    }
+}
+
+/// The part of `region` in which the operands of a Boolean matter. A quadric costs as much as there
+/// is of it, so it is worth finding for one.
+fn narrowed(boolean: &Solid, region: &Bounds, to_local: &Affine) -> Bounds {
+    match to_local.inverse().filter(|_| has_quadric(boolean)) {
+        Some(map) => match loose_box(boolean, &map).overlap(region) {
+            own if own.has_volume() => with_margin(&own).overlap(region),
+            _ => *region,
+        },
+        None => *region,
+    }
+}
+
 /// `to_local` takes `region` to the solid's own space.
 fn confine(solid: &Solid, region: &Bounds, to_local: &Affine) -> Solid {
     let Some(node) = solid.node().filter(|_| solid.has_unbounded_part()) else {
@@ -143,10 +198,14 @@ fn confine(solid: &Solid, region: &Bounds, to_local: &Affine) -> Solid {
     };
     let confined = match &node.kind {
         Kind::Unbounded(shape) => shape.within(region.mapped(to_local)),
-        Kind::Boolean(operator, operands) => Solid::boolean(
-            *operator,
-            operands.iter().map(|operand| confine(operand, region, to_local)).collect(),
-        ),
+        Kind::Boolean(operator, operands) => {
+            let region = match operator {
+                Operator::Union => *region,
+                _ => narrowed(solid, region, to_local),
+            };
+            let operands = operands.iter().map(|operand| confine(operand, &region, to_local));
+            Solid::boolean(*operator, operands.collect())
+        }
         Kind::Transform(map, child) => map.inverse().map_or(Solid::empty(), |undo| {
             confine(child, region, &(undo * *to_local)).mapped(*map)
         }),

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, Sender};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use image::RgbaImage;
 
@@ -12,6 +12,8 @@ use crate::{Camera, Error, Projection, RenderOptions, Result, Scene, Shading};
 
 /// What a draft should take, in seconds. The rest of a 30th of a second is for showing it.
 const DRAFT_TIME: f64 = 0.02;
+/// Polygons that are ready sooner than this were not made for the draft.
+const KEPT: Duration = Duration::from_millis(1);
 const LEAST_SCALE: f64 = 0.08;
 
 pub(super) enum Job {
@@ -41,13 +43,22 @@ pub(super) struct Worker {
     renderer: Option<Renderer>,
     /// Of a draft's sides, against the window's.
     scale: f64,
+    /// Whether the last draft needed new polygons.
+    was_tessellated: bool,
     /// Whether the model's warnings have been passed on.
     has_warned: bool,
 }
 
 impl Worker {
     pub fn new(model: &Path, replies: Sender<Reply>) -> Self {
-        Self { model: model.to_owned(), replies, renderer: None, scale: 0.5, has_warned: false }
+        Self {
+            model: model.to_owned(),
+            replies,
+            renderer: None,
+            scale: 0.5,
+            was_tessellated: false,
+            has_warned: false,
+        }
     }
 
     pub fn run(mut self, jobs: Receiver<Job>) {
@@ -124,10 +135,11 @@ impl Worker {
             &RenderOptions { size, axes, margin, samples: Some(1), ..options.clone() },
             Fit::Loose,
         )?;
-        self.scale = next_scale(
-            self.scale,
-            (start.elapsed() - picture.report().stats().tessellation).as_secs_f64(),
-        );
+        // Polygons that are kept are paid for once, and those of a close-up in every frame.
+        let tessellation = picture.report().stats().tessellation;
+        let is_recurring = std::mem::replace(&mut self.was_tessellated, tessellation > KEPT);
+        let once = if is_recurring { Duration::ZERO } else { tessellation };
+        self.scale = next_scale(self.scale, (start.elapsed() - once).as_secs_f64());
         Ok(Some(picture.into_image()))
     }
 

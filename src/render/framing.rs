@@ -11,6 +11,7 @@ use super::stage::Stage;
 use crate::error::{Error, Result};
 use crate::geometry::{Affine, Bounds, Mat3, Vec3, cos_degrees, sin_degrees};
 use crate::model::{Assembly, Camera, Expression, Operator, Projection, Scene};
+use crate::tessellate::tessellate;
 
 /// OpenSCAD's, as `$vpr`.
 const DEFAULT_ROTATION: [f64; 3] = [55.0, 0.0, 25.0];
@@ -24,7 +25,7 @@ const PROBE_SIZES: [u32; 2] = [224, 1024];
 
 pub(super) fn choose_camera(
     scene: &Scene,
-    assembly: &Assembly,
+    assembly: &Arc<Assembly>,
     options: &RenderOptions,
 ) -> Result<Camera> {
     let (rotation, target, distance) = given_view(scene, options);
@@ -58,7 +59,7 @@ pub(super) fn given_view(
 /// The closest camera with this rotation that sees the whole solid.
 pub(super) fn frame(
     scene: &Scene,
-    assembly: &Assembly,
+    assembly: &Arc<Assembly>,
     rotation: [f64; 3],
     target: Option<Vec3>,
     options: &RenderOptions,
@@ -71,13 +72,13 @@ pub(super) fn frame(
 /// All that a picture from one direction should hold.
 pub(super) fn points_of(
     scene: &Scene,
-    assembly: &Assembly,
+    assembly: &Arc<Assembly>,
     rotation: [f64; 3],
     options: &RenderOptions,
 ) -> Result<Vec<Vec3>> {
     let mut points = match scene.solid.is_empty() {
         true => sample_solid(
-            &Assembly::new(&scene.ghosts)?,
+            &Arc::new(Assembly::new(&scene.ghosts)?),
             scene.ghosts.rough_box(),
             rotation,
             options,
@@ -92,7 +93,7 @@ pub(super) fn points_of(
 
 /// Points of the solid that show its extent when it is seen with this rotation.
 fn sample_solid(
-    assembly: &Assembly,
+    assembly: &Arc<Assembly>,
     rough: Bounds,
     rotation: [f64; 3],
     options: &RenderOptions,
@@ -122,7 +123,7 @@ fn sample_solid(
 
 /// Draws the ball around `region`.
 fn probe(
-    assembly: &Assembly,
+    assembly: &Arc<Assembly>,
     region: &Bounds,
     rotation: [f64; 3],
     size: u32,
@@ -140,10 +141,10 @@ fn probe(
     let camera = Camera::orbit(region.center().into(), rotation, distance)
         .map_err(|_| Error::new("the solid is too large or too small to frame"))?
         .rolled(PROBE_ROLL);
-    let (projector, tessellation) =
-        (options.projector(&camera), Arc::new(options.tessellate(assembly, &camera)?));
+    let (projector, criteria) = (options.projector(&camera), options.criteria());
+    let tessellation = Arc::new(tessellate(assembly, &projector, &criteria, &options.cancel)?);
     let stage = Stage {
-        assembly,
+        source: assembly,
         lights: &[],
         options: &options,
         camera,
@@ -159,7 +160,7 @@ fn probe(
     let mut points: Vec<Vec3> =
         stage.visible_points([16, 1])?.into_iter().map(|p| to_world.point(p)).collect();
     // A part that nothing cuts is all there, even if it is too small to be seen.
-    for leaf in uncut_leaves(&assembly.root) {
+    for leaf in uncut_leaves(&stage.tessellation.assembly.root) {
         let instance = &stage.tessellation.instances[leaf as usize];
         points.extend(instance.shell.mesh.vertices.first().map(|&p| instance.placement.point(p)));
     }

@@ -3,9 +3,9 @@
 use crate::cancel::Cancel;
 use crate::error::{Error, Result};
 use crate::limits::Limit;
-use crate::model::{Assembly, Camera, Color, Projection, Projector, Scene, Shading, View};
+use crate::model::{Camera, Color, Projection, Projector, Scene, Shading, View};
 use crate::sampling::SampleGrid;
-use crate::tessellate::{Criteria, Tessellation, tessellate};
+use crate::tessellate::Criteria;
 
 const MAX_SIDE: u32 = 32_768;
 const MAX_PIXELS: Limit = Limit(1 << 28);
@@ -176,10 +176,6 @@ impl RenderOptions {
 
     pub(super) fn projector(&self, camera: &Camera) -> Projector {
         Projector::new(camera, self.projection, self.field_of_view(), self.size)
-    }
-
-    pub(super) fn tessellate(&self, assembly: &Assembly, camera: &Camera) -> Result<Tessellation> {
-        tessellate(assembly, &self.projector(camera), &self.criteria(), &self.cancel)
     }
 
     pub(super) fn sample_grid(&self, projector: &Projector) -> SampleGrid {

@@ -9,15 +9,16 @@ use super::stage::{RowSink, Stage};
 use super::{Picture, Png, RenderOptions, Report, Stats, framing, overlay};
 use crate::error::{Error, Result, Warning};
 use crate::formats;
-use crate::model::{Assembly, Camera, Scene};
-use crate::tessellate::{Criteria, Tessellation};
+use crate::geometry::Vec3;
+use crate::model::{Assembly, Camera, Projector, Scene};
+use crate::tessellate::{Tessellation, tessellate};
 
 /// How closely polygons must suit the camera.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Fit {
     /// As if they had been made for it.
     Exact,
-    /// Well enough for a picture that is replaced at once.
+    /// Roughly, for a picture that is replaced at once.
     #[cfg(feature = "window")]
     Loose,
 }
@@ -25,14 +26,14 @@ pub(crate) enum Fit {
 /// Polygons, and what they were made for.
 struct Cached {
     tessellation: Arc<Tessellation>,
-    criteria: Criteria,
+    max_angle: Option<f64>,
     /// Pixels to a unit at the camera's target.
     magnification: f64,
 }
 
 pub(crate) struct Renderer {
     pub(super) scene: Scene,
-    pub(super) assembly: Assembly,
+    pub(super) assembly: Arc<Assembly>,
     cached: Option<Cached>,
 }
 
@@ -46,7 +47,7 @@ impl Renderer {
             return Err(Error::new("there is nothing to draw: the scene has no solid in it"));
         }
         Ok(Self {
-            assembly: Assembly::with_ghosts(&solid, &ghosts)?,
+            assembly: Arc::new(Assembly::with_ghosts(&solid, &ghosts)?),
             scene: Scene { solid, ghosts, ..scene.clone() },
             cached: None,
         })
@@ -99,8 +100,8 @@ impl Renderer {
         pixel: [u32; 2],
     ) -> Result<Option<([f64; 3], Option<crate::Location>)>> {
         self.with_stage(options, Fit::Exact, |stage| {
-            let located = |(point, leaf): (crate::geometry::Vec3, u32)| {
-                (point.into(), stage.assembly.leaves[leaf as usize].location.clone())
+            let located = |(point, leaf): (Vec3, u32)| {
+                (point.into(), stage.tessellation.assembly.leaves[leaf as usize].location.clone())
             };
             Ok(stage.pick(pixel).map(located))
         })
@@ -122,7 +123,7 @@ impl Renderer {
                 Stats { framing, tessellation: start.elapsed() - framing, ..Stats::default() };
             let projector = options.projector(&camera);
             work(&Stage {
-                assembly: &self.assembly,
+                source: &self.assembly,
                 lights: &self.scene.lights,
                 options,
                 camera,
@@ -139,24 +140,42 @@ impl Renderer {
         options: &RenderOptions,
         fit: Fit,
     ) -> Result<Arc<Tessellation>> {
-        let (projector, criteria) = (options.projector(camera), options.criteria());
+        let (mut projector, mut criteria) = (options.projector(camera), options.criteria());
         let magnification = projector.magnification_at(projector.distance);
-        let is_close = |cached: &Cached| {
-            cached.criteria.max_angle == criteria.max_angle
-                && (0.5..2.0).contains(&(cached.magnification / magnification))
-        };
+        let is_kept = !self.assembly.has_curves()
+            || fit != Fit::Exact && self.is_far_from(camera, &projector);
         let suits = |cached: &&Cached| {
-            !cached.tessellation.depends_on_view || fit != Fit::Exact && is_close(cached)
+            let is_close = (0.7..2.0).contains(&(cached.magnification / magnification));
+            is_kept
+                && (!self.assembly.has_curves()
+                    || is_close && cached.max_angle == options.max_angle)
         };
         if let Some(cached) = self.cached.as_ref().filter(suits) {
             return Ok(cached.tessellation.clone());
         }
-        let tessellation = Arc::new(options.tessellate(&self.assembly, camera)?);
-        if fit != Fit::Exact || !tessellation.depends_on_view {
-            self.cached =
-                Some(Cached { tessellation: tessellation.clone(), criteria, magnification });
+        if fit != Fit::Exact {
+            criteria = criteria.rough();
+            if is_kept {
+                projector = Projector::all_seeing(magnification);
+            }
+        }
+        let tessellation =
+            Arc::new(tessellate(&self.assembly, &projector, &criteria, &options.cancel)?);
+        if is_kept {
+            let (tessellation, max_angle) = (tessellation.clone(), options.max_angle);
+            self.cached = Some(Cached { tessellation, max_angle, magnification });
         }
         Ok(tessellation)
+    }
+
+    /// Whether so much of the solid is in sight, and so evenly, that polygons for all of it cost
+    /// little more than polygons for this camera. They then serve for any direction.
+    fn is_far_from(&self, camera: &Camera, projector: &Projector) -> bool {
+        let bounds = self.scene.solid.rough_box().span(&self.scene.ghosts.rough_box());
+        let radius = bounds.size().norm() / 2.0;
+        let clearance = (bounds.center() - Vec3::from(camera.eye())).norm() - radius;
+        radius * projector.magnification_at(clearance.min(projector.distance))
+            <= 2.0 * projector.span()
     }
 }
 

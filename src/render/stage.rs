@@ -19,7 +19,8 @@ use crate::tessellate::Tessellation;
 pub(super) type RowSink<'a> = &'a mut (dyn FnMut(&[u8]) + Send);
 
 pub(super) struct Stage<'a> {
-    pub assembly: &'a Assembly,
+    /// As it was written. The tessellation has it as it is drawn.
+    pub source: &'a Assembly,
     pub lights: &'a [Light],
     pub options: &'a RenderOptions,
     pub camera: Camera,
@@ -35,7 +36,7 @@ impl Stage<'_> {
         let grid = &self.options.sample_grid(&self.projector);
         let palette = &Palette::new(
             self.lights,
-            &self.assembly.leaves,
+            &self.tessellation.assembly.leaves,
             &self.tessellation.instances,
             &self.projector,
         );
@@ -45,7 +46,7 @@ impl Stage<'_> {
                 painter.paint(band, scanner, bytes)
             }
         };
-        self.pass(grid, &self.assembly.layers(), painter, sink)
+        self.pass(grid, &self.tessellation.assembly.layers(), painter, sink)
     }
 
     /// The depth at each pixel's centre, top row first.
@@ -81,8 +82,8 @@ impl Stage<'_> {
         let grid = &SampleGrid::new(&self.projector, [1, 1]);
         let (x, y) = (x as i32, (y as i32).min(grid.size[1] - 1));
         let engine = ScanLine::new(
-            &self.assembly.leaves,
-            &self.assembly.solid_layer(),
+            &self.tessellation.assembly.leaves,
+            &self.tessellation.assembly.solid_layer(),
             &self.tessellation.instances,
             grid,
             false,
@@ -116,7 +117,7 @@ impl Stage<'_> {
         let mut all = Vec::new();
         self.pass(
             grid,
-            &self.assembly.solid_layer(),
+            &self.tessellation.assembly.solid_layer(),
             || &visit,
             |items| all.extend_from_slice(items),
         )?;
@@ -136,12 +137,24 @@ impl Stage<'_> {
         let (scan_line, ray_caster);
         let tracer: &(dyn Fn() -> _ + Sync) = match self.options.engine {
             Engine::ScanLine => {
-                scan_line = ScanLine::new(&self.assembly.leaves, layers, instances, grid, smooth)
-                    .checked()?;
+                scan_line = ScanLine::new(
+                    &self.tessellation.assembly.leaves,
+                    layers,
+                    instances,
+                    grid,
+                    smooth,
+                )
+                .checked()?;
                 &|| Box::new(scan_line.tracer()) as Box<dyn Tracer>
             }
             Engine::RayCast => {
-                ray_caster = RayCaster::new(&self.assembly.leaves, layers, instances, grid, smooth);
+                ray_caster = RayCaster::new(
+                    &self.tessellation.assembly.leaves,
+                    layers,
+                    instances,
+                    grid,
+                    smooth,
+                );
                 &|| Box::new(ray_caster.tracer()) as Box<dyn Tracer>
             }
         };

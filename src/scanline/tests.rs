@@ -16,7 +16,7 @@ fn slab(front: f64, back: f64, slope: f64) -> Solid {
 fn scan(solid: &Solid) -> Vec<(i32, i32, u32)> {
     let camera = Camera::look_at([0.0, -0.5, 0.0], [0.0; 3]).unwrap();
     let projector = Projector::new(&camera, Projection::Orthographic, 90.0, [100, 1]);
-    let assembly = Assembly::new(solid).unwrap();
+    let assembly = std::sync::Arc::new(Assembly::new(solid).unwrap());
     let polygons =
         tessellate(&assembly, &projector, &Criteria::new(None, None, 0), &Default::default())
             .unwrap();

@@ -1,18 +1,18 @@
 //! Base meshes, and the maps that carry them onto their primitives (Parry, chapter 5).
 
-use crate::geometry::{Affine, Bounds, Mesh, Vec3, narrow, unit};
-use crate::model::{Shape, shape};
+use crate::geometry::{Affine, Bounds, Contour, Field, Mesh, Vec3, unit};
+use crate::model::{Implicit, Shape, shape};
 
 /// The radius of a torus's base ring, which must not touch the axis even if the torus does.
 const BASE_RING: f64 = 1.125;
 
 /// The coarse polyhedron from which subdivision starts, in base coordinates.
-pub(super) struct Base {
+pub(super) struct Base<'a> {
     pub mesh: Mesh,
-    surface: Surface,
+    surface: Surface<'a>,
 }
 
-enum Surface {
+enum Surface<'a> {
     /// The base mesh is the primitive. Its faces have these normals.
     Polyhedron(Vec<Vec3>),
     /// The base is a cube, blown up.
@@ -22,9 +22,17 @@ enum Surface {
     Cone { radii: [f64; 2] },
     /// The base is a square ring of square section, rounded both ways.
     Torus { tube: f64 },
+    /// The base is a contour, with the wall that each face lies in. New vertices are moved onto the
+    /// surface as they are made.
+    Patch(&'a Implicit, Vec<Option<u8>>),
 }
 
-impl Base {
+impl<'a> Base<'a> {
+    pub fn of_patch(patch: &'a Implicit, contour: Contour) -> Self {
+        Self { mesh: contour.mesh, surface: Surface::Patch(patch, contour.walls) }
+    }
+
+    /// For any shape but an implicit one.
     pub fn of(shape: &Shape) -> Self {
         match (shape.polyhedron(), shape) {
             (Some(mesh), _) => {
@@ -48,7 +56,7 @@ impl Base {
     /// The point of the primitive for a point of the base mesh.
     pub fn point(&self, base: Vec3) -> Vec3 {
         match self.surface {
-            Surface::Polyhedron(_) => base,
+            Surface::Polyhedron(_) | Surface::Patch(..) => base,
             Surface::Sphere => unit(base),
             Surface::Torus { tube } => {
                 unit(Vec3::new(base.x, base.y, 0.0)) + tube_normal(base) * tube
@@ -60,49 +68,57 @@ impl Base {
         }
     }
 
-    /// The primitive's normal at a corner of a polygon that lies in base face `face` and has its
-    /// centre at `center`.
-    pub fn normal(&self, face: u32, corner: Vec3, center: Vec3) -> Vec3 {
+    /// The base point half way along an edge that has these faces on its two sides.
+    pub fn middle(&self, [a, b]: [Vec3; 2], faces: [u32; 2]) -> Vec3 {
         match &self.surface {
-            Surface::Polyhedron(normals) => normals[face as usize],
-            Surface::Sphere => unit(corner),
-            Surface::Torus { .. } => tube_normal(corner),
-            Surface::Cone { radii } if face < 4 => wall_normal(*radii, corner, center),
-            Surface::Cone { .. } => Vec3::z() * (center.z - 0.5).signum(),
+            Surface::Patch(patch, _) if faces.iter().any(|&face| self.wall(face).is_none()) => {
+                patch.between(a, b)
+            }
+            _ => (a + b) / 2.0,
         }
+    }
+
+    /// The normal of the primitive's curved surface, of any length. An apex has none.
+    pub fn curved_normal(&self, base: Vec3) -> Vec3 {
+        match self.surface {
+            Surface::Polyhedron(_) => Vec3::zeros(),
+            Surface::Sphere => base,
+            Surface::Torus { .. } => tube_normal(base),
+            Surface::Cone { .. } if base.x == 0.0 && base.y == 0.0 => Vec3::zeros(),
+            Surface::Cone { radii: [bottom, top] } => {
+                unit(Vec3::new(base.x, base.y, 0.0)) + Vec3::z() * (bottom - top)
+            }
+            Surface::Patch(patch, _) => unit(patch.gradient(base)),
+        }
+    }
+
+    /// The normal of a face of the base mesh that is flat on the primitive too.
+    #[inline]
+    pub fn flat_normal(&self, face: u32) -> Option<Vec3> {
+        match &self.surface {
+            Surface::Polyhedron(normals) => Some(normals[face as usize]),
+            Surface::Sphere | Surface::Torus { .. } => None,
+            Surface::Cone { radii } => (face >= 4)
+                .then(|| if face == 4 && radii[0] > 0.0 { -Vec3::z() } else { Vec3::z() }),
+            Surface::Patch(patch, _) => self.wall(face).map(|wall| patch.cell().wall(wall).0),
+        }
+    }
+
+    /// The wall of a patch's cell that a face lies in.
+    pub fn wall(&self, face: u32) -> Option<u8> {
+        if let Surface::Patch(_, walls) = &self.surface { walls[face as usize] } else { None }
     }
 
     /// Whether the primitive has a sharp edge between two faces of the base mesh.
-    pub fn is_crease(&self, faces: [u32; 2]) -> bool {
-        match &self.surface {
-            Surface::Polyhedron(normals) => {
-                normals[faces[0] as usize] != normals[faces[1] as usize]
-            }
-            Surface::Sphere | Surface::Torus { .. } => false,
-            Surface::Cone { .. } => faces[0] != faces[1] && faces[0].max(faces[1]) >= 4,
-        }
+    pub fn is_crease(&self, [a, b]: [u32; 2]) -> bool {
+        self.flat_normal(a) != self.flat_normal(b)
     }
-}
 
-/// An apex has no normal of its own, so each polygon lends it the one at its centre.
-fn wall_normal([bottom, top]: [f64; 2], corner: Vec3, center: Vec3) -> Vec3 {
-    let outwards = if corner.x == 0.0 && corner.y == 0.0 { center } else { corner };
-    unit(unit(Vec3::new(outwards.x, outwards.y, 0.0)) + Vec3::z() * (bottom - top))
-}
-
-/// An undeformed cone needs no subdivision along its length: its wall is long quadrilaterals
-/// (Parry, chapter 8).
-pub(super) fn straight_cone(radii: [f64; 2], sides: u32) -> Mesh {
-    let mut mesh = shape::prism(radii, sides);
-    mesh.ensure_normals();
-    for face in 0..sides as usize {
-        let corners = mesh.face(face);
-        let center = corners.clone().map(|corner| mesh.position(corner)).sum();
-        for corner in corners {
-            mesh.normals[corner] = narrow(wall_normal(radii, mesh.position(corner), center));
-        }
+    /// How many times more closely than its surface the primitive's sharp edges are followed. The
+    /// next patch may continue this one there, and its wall would show in any step between them.
+    pub fn crease_fineness(&self) -> f64 {
+        if matches!(self.surface, Surface::Patch(..)) { 8.0 } else { 1.0 }
     }
-    mesh
 }
 
 fn tube_normal(base: Vec3) -> Vec3 {
@@ -110,13 +126,4 @@ fn tube_normal(base: Vec3) -> Vec3 {
         unit(Vec3::new(base.x, base.y, 0.0)) * (base.x.abs() + base.y.abs() - BASE_RING)
             + Vec3::z() * base.z,
     )
-}
-
-/// An undeformed torus needs far fewer divisions around its tube than equal triangles would give.
-pub(super) fn plain_torus(tube: f64, sides: u32) -> Mesh {
-    let across = (f64::from(sides) * (tube / (1.0 + tube)).sqrt() / 4.0).ceil() as u32 * 4;
-    let mut mesh = shape::ring(1.0, tube, [sides, across.max(sides.min(20))]);
-    let normal = |p: Vec3| narrow(unit(p - unit(Vec3::new(p.x, p.y, 0.0))));
-    mesh.normals = (0..mesh.corners.len()).map(|corner| normal(mesh.position(corner))).collect();
-    mesh
 }

@@ -10,7 +10,8 @@
 //! must end.
 
 use super::base::Base;
-use crate::error::{Error, Result};
+use super::shell::opposites_of;
+use crate::error::Result;
 use crate::geometry::{Mat3, Mesh, Vec3};
 
 #[derive(Clone, Copy)]
@@ -22,9 +23,13 @@ pub(super) struct Triangle {
     pub creases: [bool; 3],
     /// The face of the base mesh that it lies in.
     pub face: u32,
+    /// Whether it is known to be too small for a feature of a deformation to hide in it.
+    pub is_resolved: bool,
+    long_side: u8,
 }
 
-pub(super) struct Triangulation {
+pub(super) struct Triangulation<'a> {
+    base: &'a Base<'a>,
     /// In base coordinates.
     pub vertices: Vec<Vec3>,
     pub triangles: Vec<Triangle>,
@@ -32,10 +37,10 @@ pub(super) struct Triangulation {
     metric: Mat3,
 }
 
-impl Triangulation {
-    pub fn new(base: &Base, metric: Mat3) -> Result<Self> {
+impl<'a> Triangulation<'a> {
+    pub fn new(base: &'a Base<'a>, metric: Mat3) -> Result<Self> {
         let (mesh, faces) = triangulate(&base.mesh);
-        let opposites = mesh.opposites().ok_or_else(|| Error::new("this surface is not closed"))?;
+        let opposites = opposites_of(&mesh)?;
         let triangle = |(index, &face): (usize, &u32)| {
             let across = [0, 1, 2].map(|side| opposites[3 * index + side]);
             Triangle {
@@ -43,10 +48,14 @@ impl Triangulation {
                 across,
                 creases: across.map(|other| base.is_crease([face, faces[other as usize / 3]])),
                 face,
+                is_resolved: false,
+                long_side: 0,
             }
         };
         let triangles = faces.iter().enumerate().map(triangle).collect();
-        Ok(Self { vertices: mesh.vertices, triangles, metric })
+        let mut this = Self { base, vertices: mesh.vertices, triangles, metric };
+        (0..faces.len()).for_each(|triangle| this.find_long_side(triangle));
+        Ok(this)
     }
 
     /// Splits every triangle at least once.
@@ -62,23 +71,38 @@ impl Triangulation {
     /// Splits a triangle, and whichever others must be split first. Adds to `changed` every
     /// triangle that is new or replaced.
     pub fn subdivide(&mut self, triangle: usize, changed: &mut Vec<usize>) {
-        let mut path = vec![triangle];
+        let mut path = smallvec::SmallVec::<[usize; 16]>::from_elem(triangle, 1);
         while let Some(&current) = path.last() {
             let side = self.long_side(current);
             let across = self.triangles[current].across[side] as usize;
-            if self.rank(across / 3, self.long_side(across / 3)) > self.rank(current, side) {
+            let other = self.long_side(across / 3);
+            if other != across % 3 && self.rank(across / 3, other) > self.rank(current, side) {
                 path.push(across / 3);
                 continue;
             }
             let first_new = self.triangles.len();
             self.split_pair([3 * current + side, across]);
-            changed.extend([current, across / 3, first_new, first_new + 1]);
+            let halves = [current, across / 3, first_new, first_new + 1];
+            halves.into_iter().for_each(|half| self.find_long_side(half));
+            changed.extend(halves);
             path.pop();
         }
     }
 
     fn long_side(&self, triangle: usize) -> usize {
-        (0..3).max_by_key(|&side| self.rank(triangle, side)).unwrap_or(0)
+        self.triangles[triangle].long_side.into()
+    }
+
+    fn find_long_side(&mut self, triangle: usize) {
+        let side = (0..3).max_by_key(|&side| self.rank(triangle, side)).unwrap_or(0);
+        self.triangles[triangle].long_side = side as u8;
+    }
+
+    /// The base point half way along a side.
+    pub fn middle(&self, triangle: usize, side: usize) -> Vec3 {
+        let Triangle { vertices, across, face, .. } = self.triangles[triangle];
+        let ends = [side, (side + 1) % 3].map(|corner| self.vertices[vertices[corner] as usize]);
+        self.base.middle(ends, [face, self.triangles[across[side] as usize / 3].face])
     }
 
     /// Orders sides by length. Both triangles on an edge get the same answer.
@@ -92,10 +116,8 @@ impl Triangulation {
 
     /// Splits two triangles at the middle of the side that they share.
     fn split_pair(&mut self, sides: [usize; 2]) {
-        let ends =
-            sides.map(|side| self.vertices[self.triangles[side / 3].vertices[side % 3] as usize]);
         let middle = self.vertices.len() as u32;
-        self.vertices.push((ends[0] + ends[1]) / 2.0);
+        self.vertices.push(self.middle(sides[0] / 3, sides[0] % 3));
         let twins = sides.map(|side| self.split(side / 3, side % 3, middle));
         self.link(sides[0], twins[1]);
         self.link(sides[1], twins[0]);
@@ -152,7 +174,8 @@ mod tests {
     #[test]
     fn uniform_subdivision_doubles_the_base_cube() {
         // Figure 29: 0, 1, 2, 4 and 7 subdivisions.
-        let mut cube = Triangulation::new(&Base::of(&Shape::Block), Mat3::identity()).unwrap();
+        let base = Base::of(&Shape::Block);
+        let mut cube = Triangulation::new(&base, Mat3::identity()).unwrap();
         for level in 0..=7 {
             assert_eq!(cube.triangles.len(), 12 << level);
             assert_eq!(cube.vertices.len(), (6 << level) + 2);
@@ -162,7 +185,8 @@ mod tests {
 
     #[test]
     fn neighbours_and_edge_flags_survive_local_refinement() {
-        let mut cube = Triangulation::new(&Base::of(&Shape::Block), Mat3::identity()).unwrap();
+        let base = Base::of(&Shape::Block);
+        let mut cube = Triangulation::new(&base, Mat3::identity()).unwrap();
         let mut rng = fastrand::Rng::with_seed(27);
         for _ in 0..300 {
             cube.subdivide(rng.usize(..cube.triangles.len().min(9)), &mut Vec::new());

@@ -1,9 +1,7 @@
 //! When a polygon is fine enough.
 
 use crate::error::{Error, Result};
-use crate::geometry::{Bounds, Fineness, Mat3, Vec3, stretch};
 use crate::limits::Limit;
-use crate::model::Projector;
 
 /// The most polygons in a picture. Instances of one mesh count once.
 pub(super) const MAX_POLYGONS: Limit = Limit(12_000_000);
@@ -41,11 +39,29 @@ impl Criteria {
         Self { max_sag: self.max_sag * (f64::from(pixels) / 400.0).clamp(1.0, 2.0), ..self }
     }
 
-    /// For an implicit surface whose cell `metric` takes to pixels.
-    pub fn fineness(&self, metric: Mat3) -> Fineness {
-        let uniform = stretch(&metric) * 2.0 / f64::from(1 << (self.min_subdivisions / 2).min(20));
-        let Self { max_sag, max_angle, max_size, min_size, .. } = *self;
-        Fineness { metric, max_sag, max_angle, max_size: max_size.min(uniform), min_size }
+    /// For a picture that is seen only in passing.
+    pub fn rough(self) -> Self {
+        let max_angle =
+            if self.max_sag.is_finite() { 30.0_f64.to_radians() } else { self.max_angle };
+        Self { max_angle, max_sag: self.max_sag.max(0.6), min_size: self.min_size * 2.0, ..self }
+    }
+
+    /// The largest sag, for what cannot be held to an angle. An angle then stands for its sag on
+    /// a circle of this radius.
+    pub fn sag_on(&self, radius: f64) -> f64 {
+        let by_angle = radius * self.max_angle * self.max_angle / 8.0;
+        if self.max_sag.is_finite() { self.max_sag } else { by_angle.max(0.02) }
+    }
+
+    /// Into how many parts to divide an arc that is so long, sags so much, and turns so far.
+    pub fn parts(&self, length: f64, sag: f64, turn: f64) -> f64 {
+        let by_angle = (turn / self.max_angle).min(length / self.min_size);
+        by_angle.max((sag / self.max_sag).sqrt()).max(length / self.max_size)
+    }
+
+    /// The parts that uniform subdivision makes of each side.
+    pub fn uniform_parts(&self) -> u32 {
+        1 << (self.min_subdivisions / 2).min(14)
     }
 
     /// How many sides a circle needs, as a multiple of four: a vertex at each end of each axis
@@ -55,43 +71,9 @@ impl Criteria {
         let perimeter = TAU * radius_in_pixels;
         let by_angle = (TAU / self.max_angle).min(perimeter / self.min_size);
         let by_sag = PI * (radius_in_pixels / (2.0 * self.max_sag)).sqrt();
-        let uniform = f64::from(4 << (self.min_subdivisions / 2).min(14));
+        let uniform = f64::from(4 * self.uniform_parts());
         let sides = by_angle.max(by_sag).max(perimeter / self.max_size).max(uniform);
         4 * (sides / 4.0 - 1e-9).ceil().min(16384.0) as u32
-    }
-}
-
-/// Turns lengths into pixels.
-#[derive(Clone, Copy)]
-pub(super) enum Gauge<'a> {
-    /// For world space.
-    View(&'a Projector),
-    /// So many pixels to a unit, within the only region that can be seen.
-    Uniform(f64, Bounds),
-}
-
-impl Gauge<'_> {
-    /// The most pixels to a unit within a ball, or zero if none of it can be seen.
-    pub fn magnification(&self, center: Vec3, radius: f64) -> f64 {
-        match self {
-            Self::View(projector) => projector.magnification(center, radius),
-            Self::Uniform(scale, region) => {
-                let seen = region.padded(radius).holds(center);
-                if seen { *scale } else { 0.0 }
-            }
-        }
-    }
-
-    /// One magnification for something that is refined all over alike. What comes very close to
-    /// the eye is seen only in part, and does not set the scale for the rest.
-    pub fn overall(&self, bounds: &Bounds) -> f64 {
-        match self {
-            Self::View(projector) => {
-                let nearest = bounds.mapped(&projector.to_view).min.z;
-                projector.magnification_at(nearest.max(projector.distance / 8.0))
-            }
-            Self::Uniform(scale, _) => *scale,
-        }
     }
 }
 

@@ -1,58 +1,103 @@
 //! Gives curved primitives that lie on one surface the same facets.
 //!
-//! A surface is identified by its equation and by the realm that it is deformed in. Cones and tori on
-//! one axis, or spheres about one centre, form a family: each is turned about itself to line up with
-//! the first, and all are divided as finely as the largest. Surfaces that coincide then have
-//! coincident polygons, and a thin wall between two of them keeps its thickness.
+//! A surface is identified by its equation and by the realm that it is deformed in. Surfaces of
+//! revolution about one axis, or spheres about one centre, form a family: each is turned about itself
+//! to line up with the first, and all are divided wherever any needs it. Surfaces that coincide then
+//! have coincident polygons, and a thin wall between two of them keeps its thickness.
 
 use rustc_hash::FxHashMap;
 
-use super::criteria::Gauge;
-use crate::geometry::{Affine, Mat3, Vec3, stretch, unit};
-use crate::model::Shape;
+use super::form::Form;
+use super::gauge::Gauge;
+use crate::geometry::{Affine, Bounds, Bvh, Mat3, Vec3, stretch, unit};
+use crate::model::{Leaf, Shape};
 
-/// A curved leaf with no deformation of its own.
-pub(super) struct Member<'a> {
-    pub leaf: usize,
-    pub shape: &'a Shape,
-    pub realm: Option<usize>,
-    pub gauge: Gauge<'a>,
-    pub placement: Affine,
+/// Families whose axes or centres are within this share of a radius join, so that a thin wall
+/// between them is kept too. One takes in only so many others.
+const NEAR: f64 = 0.01;
+const MOST_JOINED: usize = 8;
+
+/// The odd offset keeps round numbers, and so nearly all models, away from the boundaries.
+fn quantized(x: f64) -> i64 {
+    (x + 0.438_579).floor() as i64
 }
 
-impl Member<'_> {
-    fn has_axis(&self) -> bool {
-        !matches!(self.shape, Shape::Sphere { .. })
+/// A curved leaf with no deformation of its own, other than a patch.
+pub(super) struct Member<'a> {
+    pub index: usize,
+    pub leaf: &'a Leaf,
+    /// A sphere has none.
+    pub form: Option<Form>,
+    /// From the form, or the unit sphere, to the leaf's space.
+    pub placement: Affine,
+    pub realm: Option<usize>,
+    pub gauge: &'a Gauge<'a>,
+    pub envelope: Bounds,
+    /// Points of the space that its parameter lines must pass through.
+    pub pins: &'a [Vec3],
+}
+
+impl<'a> Member<'a> {
+    pub fn new(index: usize, leaf: &'a Leaf, realm: Option<usize>, gauge: &'a Gauge<'a>) -> Self {
+        let (form, placement) = match &leaf.shape {
+            &Shape::Cone { radii, .. } => (Some(Form::Cone(radii)), leaf.placement),
+            &Shape::Torus { tube, .. } => (Some(Form::Torus(tube)), leaf.placement),
+            shape => shape.quadric().map_or((None, leaf.placement), |quadric| {
+                let (form, frame) = Form::of_quadric(quadric, &leaf.placement.linear);
+                (Some(form), leaf.placement * frame)
+            }),
+        };
+        Self {
+            index,
+            leaf,
+            form,
+            placement,
+            realm,
+            gauge,
+            pins: &[],
+            envelope: leaf.shape.envelope(&leaf.placement),
+        }
+    }
+
+    /// A box, in the form's space, that holds all that matters of the leaf.
+    pub fn cell(&self) -> Bounds {
+        let undo = self.placement.inverse().unwrap_or(Affine::IDENTITY);
+        self.leaf.shape.envelope(&(undo * self.leaf.placement))
+    }
+
+    /// As the gauge's, but zero where a quadric runs on beyond its cell.
+    pub fn magnification(&self, center: Vec3, radius: f64) -> f64 {
+        let matters =
+            self.leaf.shape.quadric().is_none() || self.envelope.padded(radius).holds(center);
+        if matters { self.gauge.magnification(center, radius) } else { 0.0 }
     }
 
     /// The radius, or the longest semi-axis.
     fn radius(&self) -> f64 {
         let mut linear = self.placement.linear;
-        if self.has_axis() {
+        if self.form.is_some() {
             linear.column_mut(2).fill(0.0);
         }
-        stretch(&linear) * if let Shape::Torus { tube, .. } = self.shape { 1.0 + tube } else { 1.0 }
+        stretch(&linear) * if let Some(Form::Torus(tube)) = self.form { 1.0 + tube } else { 1.0 }
     }
 
     pub fn radius_in_pixels(&self) -> f64 {
-        self.radius() * self.gauge.overall(&self.shape.envelope(&self.placement))
+        self.radius() * self.gauge.overall(&self.envelope)
     }
 
-    /// The quadric's centre or axis and its proportions, but not its size. `quantum` is the
-    /// distance within which centres count as one.
-    fn identity(&self, quantum: f64) -> [i64; 12] {
+    /// Its centre or the foot of its axis, and a key for its proportions.
+    fn bearing(&self) -> (Vec3, [i64; 9]) {
         let Affine { linear, offset } = self.placement;
-        let axis = match self.shape {
-            Shape::Cone { .. } | Shape::Torus { .. } => unit(linear.column(2).into()),
-            _ => Vec3::zeros(),
+        let axis = match self.form {
+            // Their lines are not tied to any point, so all can share them.
+            Some(form) if !form.has_axis() => return (Vec3::zeros(), [0; 9]),
+            Some(_) => unit(linear.column(2).into()),
+            None => Vec3::zeros(),
         };
         let across = Mat3::identity() - axis * axis.transpose();
         let section = across * linear;
         let form = section * section.transpose();
-        let (form, foot) = (form / form.trace() * 1e8, across * offset / quantum);
-        // The odd offset keeps round numbers, and so nearly all models, away from the boundaries.
-        let mut numbers = form.iter().chain(&foot).map(|x| (x + 0.438_579).floor() as i64);
-        std::array::from_fn(|_| numbers.next().unwrap_or(0))
+        (across * offset, std::array::from_fn(|i| quantized(form[i] / form.trace() * 1e8)))
     }
 
     /// Turns the member about itself, which leaves its surface where it is.
@@ -62,12 +107,16 @@ impl Member<'_> {
         else {
             return;
         };
-        let turn = match self.shape {
-            Shape::Cone { .. } | Shape::Torus { .. } => {
-                let x = unit(Vec3::new(relative[(0, 0)], relative[(0, 1)], 0.0));
-                Mat3::from_columns(&[x, Vec3::z().cross(&x), Vec3::z()])
+        let turn = match self.form {
+            Some(form) if !form.has_axis() => return,
+            Some(form) => {
+                let x = unit(Vec3::new(relative.m11, relative.m12, 0.0));
+                let y = Vec3::z().cross(&x);
+                let y = y * (y.x * relative.m21 + y.y * relative.m22).signum();
+                let up = if form.is_mirrored() { relative.m33.signum() } else { 1.0 };
+                Mat3::from_columns(&[x, y, Vec3::z() * up])
             }
-            _ => relative.transpose() / relative.column(0).norm(),
+            None => relative.transpose() / relative.column(0).norm(),
         };
         self.placement.linear *= turn;
     }
@@ -80,21 +129,58 @@ pub(super) fn families(members: Vec<Member<'_>>) -> Vec<Vec<Member<'_>>> {
     let mut numbers = FxHashMap::default();
     let mut families: Vec<Vec<Member>> = Vec::new();
     for member in members {
-        let key = (member.has_axis(), member.realm, member.identity(quantum));
+        let (foot, proportions) = member.bearing();
+        let key =
+            (member.form.is_some(), member.realm, proportions, (foot / quantum).map(quantized));
         let number = *numbers.entry(key).or_insert(families.len());
         if number == families.len() {
             families.push(Vec::new());
         }
         families[number].push(member);
     }
-    let mut families: Vec<_> = families.into_iter().flat_map(split_by_size).collect();
+    let mut families: Vec<_> = joined(families).into_iter().flat_map(split_by_size).collect();
     for family in &mut families {
         let first = family
             .iter()
-            .min_by_key(|member| member.leaf)
+            .min_by_key(|member| member.index)
             .map_or(Affine::IDENTITY, |m| m.placement);
         family.iter_mut().filter(|m| m.placement != first).for_each(|m| m.align_with(&first));
     }
+    families
+}
+
+/// Joins the families that are alike but for a small shift.
+fn joined(mut families: Vec<Vec<Member<'_>>>) -> Vec<Vec<Member<'_>>> {
+    let bearings: Vec<_> =
+        families.iter().map(|it| (it[0].bearing(), it[0].realm, it[0].form.is_some())).collect();
+    let near = |(family, ((foot, _), ..)): (&Vec<Member>, &((Vec3, _), _, _))| {
+        Bounds { min: *foot, max: *foot }
+            .padded(NEAR / 2.0 * family.iter().map(Member::radius).fold(0.0, f64::max))
+    };
+    let boxes: Vec<Bounds> = families.iter().zip(&bearings).map(near).collect();
+    let (index, mut is_head) = (Bvh::new(&boxes), vec![false; boxes.len()]);
+    for head in 0..families.len() {
+        is_head[head] = !families[head].is_empty();
+        let kind = |family: usize| (bearings[family].0.1, bearings[family].1, bearings[family].2);
+        let is_mutual = |other: usize| {
+            [(head, other), (other, head)]
+                .iter()
+                .all(|&(a, b)| boxes[a].padded(boxes[a].size().x / 2.0).holds(boxes[b].center()))
+        };
+        let mut others =
+            if is_head[head] { index.meeting(&boxes, &boxes[head]) } else { Vec::new() };
+        others.retain(|&other| {
+            !is_head[other]
+                && !families[other].is_empty()
+                && kind(other) == kind(head)
+                && is_mutual(other)
+        });
+        for other in others.into_iter().take(MOST_JOINED) {
+            let members = std::mem::take(&mut families[other]);
+            families[head].extend(members);
+        }
+    }
+    families.retain(|family| !family.is_empty());
     families
 }
 
@@ -102,7 +188,7 @@ pub(super) fn families(members: Vec<Member<'_>>) -> Vec<Vec<Member<'_>>> {
 fn split_by_size(mut family: Vec<Member<'_>>) -> Vec<Vec<Member<'_>>> {
     family.sort_by(|a, b| a.radius().total_cmp(&b.radius()));
     let mut parts = Vec::new();
-    if matches!(family[0].shape, Shape::Sphere { .. }) {
+    if family[0].form.is_none() {
         for i in (1..family.len()).rev() {
             if family[i].radius() > 1.1 * family[i - 1].radius() {
                 parts.push(family.split_off(i));

@@ -4,35 +4,45 @@ use std::sync::atomic::{AtomicU8, Ordering};
 
 use crate::deform::Deformation;
 use crate::error::Warning;
-use crate::geometry::{Mesh, Vec3};
+use crate::geometry::Vec3;
 use crate::model::Space;
 
 const UPRIGHT: u8 = 1;
 const INVERTED: u8 = 2;
 const TORN: u8 = 4;
 
+/// The places in a primitive where its deformations may go wrong.
+#[derive(Default)]
+pub(super) struct Suspects {
+    /// Enough to show each sign that the Jacobian's determinant has.
+    pub points: Vec<Vec3>,
+    /// Edges that cross a lattice's face.
+    pub bridges: Vec<[Vec3; 2]>,
+}
+
+impl Suspects {
+    pub fn carry(&mut self, map: impl Fn(Vec3) -> Vec3) {
+        self.points.iter_mut().chain(self.bridges.as_flattened_mut()).for_each(|p| *p = map(*p));
+    }
+}
+
 /// What has been seen of one deformation, over all the primitives that add material under it.
 #[derive(Default)]
 pub(super) struct Flaws(AtomicU8);
 
 impl Flaws {
-    /// Looks at a mesh that is fine enough for the deformation. `vertices` are its own, as they
-    /// enter the deformation.
-    pub fn inspect(&self, deformation: &Deformation, mesh: &Mesh, vertices: &[Vec3]) {
+    /// `suspects` are as they enter the deformation.
+    pub fn inspect(&self, deformation: &Deformation, suspects: &Suspects) {
         let mut seen = 0;
         if deformation.may_fold {
-            for determinant in vertices.iter().map(|&p| deformation.jacobian(p).determinant()) {
+            for &p in &suspects.points {
+                let determinant = deformation.jacobian(p).determinant();
                 seen |= (u8::from(determinant > 1e-9) * UPRIGHT)
                     | (u8::from(determinant < -1e-9) * INVERTED);
             }
         }
         if deformation.may_tear() {
-            let tears = |face: std::ops::Range<usize>| {
-                let ring = &mesh.corners[face];
-                let first = vertices[ring[0] as usize];
-                ring[1..].iter().any(|&other| deformation.tears(first, vertices[other as usize]))
-            };
-            seen |= u8::from(mesh.faces().any(tears)) * TORN;
+            seen |= u8::from(suspects.bridges.iter().any(|&[a, b]| deformation.tears(a, b))) * TORN;
         }
         self.0.fetch_or(seen, Ordering::Relaxed);
     }

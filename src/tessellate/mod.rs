@@ -1,20 +1,29 @@
 //! Turns each primitive into a closed mesh that is fine enough for one picture.
 //!
-//! A primitive goes through up to two stages. First it is polygonized by itself: exactly if it is
-//! a polyhedron, and otherwise, or if it has deformations of its own, by Parry's adaptive
+//! A primitive goes through up to two stages. First it is polygonized by itself: with its
+//! [`family`] if it has no deformation of its own ([`stock`]), and otherwise by Parry's adaptive
 //! subdivision ([`refine`]). Then it passes through the deformations that it shares with other
-//! primitives, on a [`grid`] that keeps their common faces common.
+//! primitives, on a [`grid`] that keeps their common faces common. Before all that, [`flush`] sees to
+//! it that a surface which was written in two ways is polygonized in only one.
+//!
+//! Every step asks a [`gauge`] what the picture needs just there, and leaves coarse what is out of
+//! sight.
 
 mod base;
 mod bisect;
 mod criteria;
 mod family;
 mod flaws;
+mod flush;
+mod form;
+mod gauge;
 mod grid;
-mod knots;
+mod lines;
+mod patch;
+mod realms;
 mod refine;
-mod sharing;
 mod shell;
+mod stock;
 #[cfg(test)]
 mod tests;
 
@@ -26,115 +35,115 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::cancel::Cancel;
 use crate::deform::Chain;
-use crate::error::{Error, Result, Warning};
-use crate::geometry::{Affine, Bounds, Mesh, contour, stretch};
+use crate::error::{Result, Warning};
+use crate::geometry::{Affine, Mat3, Mesh, stretch};
 use crate::model::{Assembly, Leaf, Projector, Shape};
 use base::Base;
-use criteria::Gauge;
 pub(crate) use criteria::{Criteria, check_polygon_count};
-use family::Member;
-use flaws::Flaws;
-use grid::Corners;
+use flaws::{Flaws, Suspects};
+use flush::{Layout, Seat};
+use grid::{Tetrahedra, dice};
+use patch::Site;
+use realms::Realms;
 use refine::Refinement;
-use sharing::Realms;
 pub(crate) use shell::{Instance, Plane, Shell};
-
-/// A sphere of more pixels than this in radius cannot be seen whole, and is refined only in view.
-const HUGE_SPHERE: f64 = 8192.0;
+use stock::Stock;
 
 /// The polygons of a scene.
 pub(crate) struct Tessellation {
-    /// One for each leaf.
+    /// The same solid as was asked for, but written so that flush surfaces share their polygons.
+    pub assembly: Arc<Assembly>,
+    /// One for each of its leaves.
     pub instances: Vec<Instance>,
     pub warnings: Vec<Warning>,
-    /// False if any camera would have given the same polygons.
-    pub depends_on_view: bool,
 }
 
 pub(crate) fn tessellate(
-    assembly: &Assembly,
+    assembly: &Arc<Assembly>,
     projector: &Projector,
     criteria: &Criteria,
     cancel: &Cancel,
 ) -> Result<Tessellation> {
+    let layout = &Layout::new(assembly, projector, criteria);
+    let Layout { assembly, seats, .. } = layout;
     let job = Job {
+        layout,
         assembly,
+        seats,
+        projector,
         criteria,
-        realms: Realms::new(assembly, projector, criteria),
-        flaws: assembly.spaces.iter().map(|_| Flaws::default()).collect(),
+        cancel,
+        realms: Realms::new(assembly, seats, projector, criteria),
+        flaws: seats.iter().map(|_| Flaws::default()).collect(),
         polygons: AtomicUsize::new(0),
     };
-    let stock = job.stock()?;
-    let finish = |corners: &mut Corners, (leaf, stock): (&Leaf, _)| {
-        cancel.check()?;
-        job.finish(leaf, stock, corners).map_err(|e| e.at(leaf.location.clone()))
-    };
-    // Leaves with no deformation take next to no time, and are not worth handing to a thread.
-    let grain = if assembly.spaces.is_empty() { 4096 } else { 1 };
-    let leaves = assembly.leaves.par_iter().zip(stock).with_min_len(grain);
-    let instances = leaves.map_init(Corners::default, finish).collect::<Result<_>>()?;
+    let instances = job.instances()?;
     let warnings =
         job.flaws.iter().zip(&assembly.spaces).flat_map(|(flaws, space)| flaws.warnings(space));
     let mut said = FxHashSet::default();
-    Ok(Tessellation {
-        depends_on_view: assembly
-            .leaves
-            .iter()
-            .any(|leaf| leaf.space.is_some() || leaf.shape.is_curved()),
-        instances,
-        warnings: warnings.filter(|w| said.insert(w.to_string())).collect(),
-    })
+    let warnings = warnings.filter(|warning| said.insert(warning.to_string())).collect();
+    Ok(Tessellation { assembly: assembly.clone(), instances, warnings })
 }
 
 struct Job<'a> {
+    layout: &'a Layout,
     assembly: &'a Assembly,
+    /// One for each space.
+    seats: &'a [Seat],
+    projector: &'a Projector,
     criteria: &'a Criteria,
+    cancel: &'a Cancel,
     realms: Realms<'a>,
     /// One for each space.
     flaws: Vec<Flaws>,
     polygons: AtomicUsize,
 }
 
-/// A mesh of a unit shape, and its placement in a leaf's space.
-type Stock = (Arc<Shell>, Affine);
+/// What one thread has made of the grids that it last worked in, by realm. Neighbouring leaves share
+/// most of their tetrahedra.
+type Workshop<'a> = FxHashMap<usize, Tetrahedra<'a>>;
 
 impl Job<'_> {
-    fn has_own_deformation(&self, leaf: &Leaf) -> bool {
-        leaf.space.is_some_and(|space| self.realms.grid(space).is_none())
-    }
-
-    /// Meshes for the leaves that have no deformation of their own, shared wherever they are alike.
-    fn stock(&self) -> Result<Vec<Option<Stock>>> {
-        let mut stock = vec![None; self.assembly.leaves.len()];
-        let mut shelf = Shelf { job: self, shells: FxHashMap::default() };
-        let mut curved = Vec::new();
-        for (index, leaf) in self.assembly.leaves.iter().enumerate() {
-            let Leaf { shape, placement, space, .. } = leaf;
-            if self.has_own_deformation(leaf) || matches!(shape, Shape::Implicit(_)) {
-                continue;
+    fn instances(&self) -> Result<Vec<Instance>> {
+        let (leaves, stock) = (&self.assembly.leaves, stock::stock(self)?);
+        // A deformed primitive that is written twice in one place is meshed once.
+        let mut firsts = FxHashMap::default();
+        let first_like = |(index, leaf): (usize, _)| match leaf {
+            &Leaf { space: Some(space), ref shape, placement, cuts, .. }
+                if self.layout.trim(index).is_none() =>
+            {
+                // Only what adds material is inspected, so that must be the first.
+                let key = (space, shape, placement.bits());
+                let first = firsts.entry(key).or_insert(index);
+                if cuts == self.assembly.spaces[space].cuts && leaves[*first].cuts != cuts {
+                    *first = index;
+                }
+                *first
             }
-            if shape.is_curved() {
-                let (realm, gauge) = (self.realms.id(*space), self.realms.gauge(*space));
-                curved.push(Member { leaf: index, shape, realm, gauge, placement: *placement });
-            } else {
-                stock[index] = Some((
-                    shelf.get(shape, 0).map_err(|e| e.at(leaf.location.clone()))?,
-                    *placement,
-                ));
-            }
-        }
-        for family in family::families(curved) {
-            let located =
-                |error: Error| error.at(self.assembly.leaves[family[0].leaf].location.clone());
-            for (member, shell) in family.iter().zip(shelf.for_family(&family).map_err(located)?) {
-                stock[member.leaf] = Some((shell, member.placement));
-            }
-        }
-        Ok(stock)
+            _ => index,
+        };
+        let originals: Vec<usize> = leaves.iter().enumerate().map(first_like).collect();
+        let finish = |workshop: &mut _, (index, stock): (usize, Option<Stock>)| {
+            self.cancel.check()?;
+            let leaf = &leaves[index];
+            let instance = (originals[index] == index).then(|| self.finish(leaf, stock, workshop));
+            instance.transpose().map_err(|error| error.at(leaf.location.clone()))
+        };
+        // Leaves with no deformation take next to no time, and are not worth handing to a thread.
+        let grain = if self.seats.is_empty() { 4096 } else { 1 };
+        let stock = stock.into_par_iter().enumerate().with_min_len(grain);
+        let made: Vec<Option<Instance>> =
+            stock.map_init(Workshop::default, finish).collect::<Result<_>>()?;
+        Ok(originals.iter().filter_map(|&original| made[original].clone()).collect())
     }
 
     /// Takes a leaf through its deformations, into the world.
-    fn finish(&self, leaf: &Leaf, stock: Option<Stock>, corners: &mut Corners) -> Result<Instance> {
+    fn finish<'j>(
+        &'j self,
+        leaf: &Leaf,
+        stock: Option<Stock>,
+        workshop: &mut Workshop<'j>,
+    ) -> Result<Instance> {
         let mut magnitude = leaf.shape.envelope(&leaf.placement).magnitude();
         let snap = 1e-13 * magnitude;
         if let Shape::Polyhedron(polyhedron) = &leaf.shape {
@@ -151,114 +160,97 @@ impl Job<'_> {
                 });
             }
             Some((shell, placement)) => shell.mesh.clone().mapped(&placement),
-            None => self.polygonize(leaf)?,
+            None => self.refine(leaf)?,
         };
-        for index in self.assembly.ancestry(leaf.space) {
-            let space = &self.assembly.spaces[index];
+        let (spaces, mut opposites) = (Vec::from_iter(self.assembly.ancestry(leaf.space)), None);
+        workshop.retain(|&realm, _| spaces.iter().any(|&space| self.seats[space].realm == realm));
+        for (level, &index) in spaces.iter().enumerate() {
+            let (space, seat) = (&self.assembly.spaces[index], &self.seats[index]);
             if let Some(grid) = self.realms.grid(index) {
-                mesh = grid.dice(mesh, &space.deformation, snap)?;
-                if leaf.cuts == space.cuts {
-                    self.flaws[index].inspect(&space.deformation, &mesh, &mesh.vertices);
-                }
-                mesh = grid
-                    .deform(mesh, &space.deformation, corners.of(index))
-                    .mapped(&space.placement);
+                let tetrahedra =
+                    workshop.entry(seat.realm).or_insert_with(|| Tetrahedra::new(grid));
+                let diced = dice(seat.confine(mesh, snap), tetrahedra, snap)?;
+                self.inspect(leaf, &spaces[level..level + grid.depth()], diced.suspects);
+                // The grid is placed as the space that stands for the realm.
+                let placed = self.assembly.spaces[seat.realm].placement;
+                let shift = placed.inverse().filter(|_| placed != space.placement);
+                mesh = diced
+                    .mesh
+                    .mapped(&shift.map_or(Affine::IDENTITY, |undo| space.placement * undo));
+                opposites = Some(diced.opposites);
             }
             magnitude =
                 magnitude * stretch(&space.placement.linear) + space.placement.offset.amax();
         }
-        let shell = self.seal(mesh)?;
+        self.count(&mesh)?;
+        let shell = match opposites {
+            Some(opposites) => Shell::linked(mesh, &opposites)?,
+            None => Shell::new(mesh)?,
+        };
         let magnitude =
             if shell.bounds.is_empty() { 0.0 } else { magnitude.max(shell.bounds.magnitude()) };
-        Ok(Instance { shell, placement: Affine::IDENTITY, magnitude, is_convex: false })
-    }
-
-    fn polygonize(&self, leaf: &Leaf) -> Result<Mesh> {
-        let Shape::Implicit(implicit) = &leaf.shape else { return self.refine(leaf) };
-        let scale = self.realms.gauge(leaf.space).overall(&leaf.shape.envelope(&leaf.placement));
-        Ok(contour(&**implicit, &self.criteria.fineness(leaf.placement.linear * scale))?
-            .mapped(&leaf.placement))
+        Ok(Instance {
+            shell: Arc::new(shell),
+            placement: Affine::IDENTITY,
+            magnitude,
+            is_convex: false,
+        })
     }
 
     /// Subdivides a leaf through the deformations that are its alone.
     fn refine(&self, leaf: &Leaf) -> Result<Mesh> {
         let spaces: Vec<usize> = self.assembly.ancestry(leaf.space).collect();
-        let own = spaces.iter().take_while(|&&space| self.realms.grid(space).is_none()).count();
-        let steps = &self.assembly.steps(leaf.space)[..own];
-        let mut refined = Refinement {
-            base: &Base::of(&leaf.shape),
-            placement: leaf.placement,
-            chain: Chain(steps),
-            gauge: self.realms.gauge(spaces.get(own).copied()),
-            criteria: self.criteria,
-        }
-        .run()?;
-        for (i, step) in steps.iter().enumerate() {
-            self.flaws[spaces[i]].inspect(step.deformation, &refined.mesh, &refined.undeformed);
-            if i + 1 < own {
-                refined.undeformed.iter_mut().for_each(|p| *p = step.point(*p));
+        let own = spaces.iter().take_while(|&&space| !self.realms.is_shared(space)).count();
+        let chain = Chain(&self.assembly.steps(leaf.space)[..own]);
+        let (gauge, criteria, placement) =
+            (self.realms.gauge(spaces.get(own).copied()), self.criteria, leaf.placement);
+        let (base, metric) = match leaf.shape.patch() {
+            Some(patch) => {
+                let magnification = &|center, radius: f64| {
+                    let (image, jacobian) = chain.point_and_jacobian(center);
+                    stretch(&jacobian)
+                        * gauge.magnification(image, 2.0 * radius * stretch(&jacobian))
+                };
+                (Site { placement, magnification, criteria }.base(patch)?, Mat3::identity())
             }
-        }
+            None => (Base::of(&leaf.shape), placement.linear),
+        };
+        let magnification = &|center, radius| gauge.magnification(center, radius);
+        let refined =
+            Refinement { base: &base, metric, placement, chain, magnification, criteria }.run()?;
+        self.inspect(
+            leaf,
+            &spaces[..own],
+            Suspects { points: refined.undeformed, bridges: Vec::new() },
+        );
         Ok(refined.mesh)
     }
 
-    fn seal(&self, mesh: Mesh) -> Result<Arc<Shell>> {
+    /// Looks for folds and tears in a leaf, in some of its spaces from the inside out.
+    fn inspect(&self, leaf: &Leaf, spaces: &[usize], mut suspects: Suspects) {
+        let is_doubtful = |&space: &usize| {
+            let space = &self.assembly.spaces[space];
+            leaf.cuts == space.cuts && (space.deformation.may_fold || space.deformation.may_tear())
+        };
+        let Some(last) = spaces.iter().rposition(is_doubtful) else { return };
+        for (level, index) in spaces[..=last].iter().enumerate() {
+            let space = &self.assembly.spaces[*index];
+            if is_doubtful(index) {
+                self.flaws[*index].inspect(&space.deformation, &suspects);
+            }
+            if level < last {
+                suspects.carry(|p| space.step().point(p));
+            }
+        }
+    }
+
+    fn count(&self, mesh: &Mesh) -> Result<()> {
         let count = mesh.face_count();
-        check_polygon_count(self.polygons.fetch_add(count, Ordering::Relaxed) + count)?;
+        check_polygon_count(self.polygons.fetch_add(count, Ordering::Relaxed) + count)
+    }
+
+    fn seal(&self, mesh: Mesh) -> Result<Arc<Shell>> {
+        self.count(&mesh)?;
         Shell::new(mesh).map(Arc::new)
     }
-}
-
-/// The meshes of unit shapes that have been made so far.
-struct Shelf<'a> {
-    job: &'a Job<'a>,
-    shells: FxHashMap<(&'a Shape, u32), Arc<Shell>>,
-}
-
-impl<'a> Shelf<'a> {
-    /// `detail` is a true cone's or torus's number of sides, or a true sphere's radius in pixels.
-    fn get(&mut self, shape: &'a Shape, detail: u32) -> Result<Arc<Shell>> {
-        if let Some(shell) = self.shells.get(&(shape, detail)) {
-            return Ok(shell.clone());
-        }
-        let mesh = match (shape.polyhedron(), shape) {
-            (Some(mesh), _) => mesh.into_owned(),
-            (None, &Shape::Cone { radii, .. }) => base::straight_cone(radii, detail),
-            (None, &Shape::Torus { tube, .. }) => base::plain_torus(tube, detail.min(1024)),
-            (None, _) => self.subdivided(
-                shape,
-                Affine::IDENTITY,
-                Gauge::Uniform(detail.into(), Bounds::EVERYTHING),
-            )?,
-        };
-        let shell = self.job.seal(mesh)?;
-        self.shells.insert((shape, detail), shell.clone());
-        Ok(shell)
-    }
-
-    fn for_family(&mut self, family: &[Member<'a>]) -> Result<Vec<Arc<Shell>>> {
-        let radius = family.iter().map(Member::radius_in_pixels).fold(0.0, f64::max);
-        let Member { shape, placement, gauge, .. } = family[family.len() - 1];
-        let detail = match shape {
-            Shape::Cone { .. } | Shape::Torus { .. } => self.job.criteria.circle_sides(radius),
-            _ if radius <= HUGE_SPHERE => size_class(radius),
-            _ => {
-                let to_unit = placement.inverse().unwrap_or(Affine::IDENTITY);
-                let mesh = self.subdivided(shape, placement, gauge)?.mapped(&to_unit);
-                return Ok(vec![self.job.seal(mesh)?; family.len()]);
-            }
-        };
-        family.iter().map(|member| self.get(member.shape, detail)).collect()
-    }
-
-    fn subdivided(&self, shape: &Shape, placement: Affine, gauge: Gauge) -> Result<Mesh> {
-        let (base, criteria) = (&Base::of(shape), self.job.criteria);
-        Ok(Refinement { base, placement, chain: Chain(&[]), gauge, criteria }.run()?.mesh)
-    }
-}
-
-/// The next of 1, 2, 3, 4, 6, 8, 12 and so on, so that spheres of like size share a mesh.
-fn size_class(radius: f64) -> u32 {
-    let class = (radius.ceil() as u32).next_power_of_two();
-    if radius <= f64::from(class / 4 * 3) { class / 4 * 3 } else { class }.max(1)
 }

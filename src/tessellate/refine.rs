@@ -2,17 +2,20 @@
 
 use super::base::Base;
 use super::bisect::{Triangle, Triangulation};
-use super::criteria::{Criteria, Gauge, check_polygon_count};
+use super::criteria::{Criteria, check_polygon_count};
 use crate::deform::Chain;
 use crate::error::Result;
 use crate::geometry::{Affine, Mat3, Mesh, Vec3, narrow, normal_matrix, stretch, unit};
 
 /// A primitive, the maps that it goes through, and how closely to follow the result.
 pub(super) struct Refinement<'a> {
-    pub base: &'a Base,
+    pub base: &'a Base<'a>,
+    /// The triangles are of even shape after this map of the base.
+    pub metric: Mat3,
     pub placement: Affine,
     pub chain: Chain<'a>,
-    pub gauge: Gauge<'a>,
+    /// The most pixels to a unit in a ball of the result, or zero if it is not seen.
+    pub magnification: &'a dyn Fn(Vec3, f64) -> f64,
     pub criteria: &'a Criteria,
 }
 
@@ -20,21 +23,25 @@ pub(super) struct Refinement<'a> {
 struct Image {
     undeformed: Vec3,
     position: Vec3,
+    /// Of the primitive's curved surface.
+    normal: Vec3,
     normal_map: Mat3,
     stretch: f64,
 }
 
-/// A refined primitive.
+/// A refined primitive, in triangles.
 pub(super) struct Refined {
     /// After the chain.
     pub mesh: Mesh,
     /// The same vertices, before it.
     pub undeformed: Vec<Vec3>,
+    /// The face of the base mesh that each triangle came from.
+    pub faces: Vec<u32>,
 }
 
 impl Refinement<'_> {
     pub fn run(&self) -> Result<Refined> {
-        let mut mesh = Triangulation::new(self.base, self.placement.linear)?;
+        let mut mesh = Triangulation::new(self.base, self.metric)?;
         check_polygon_count(mesh.triangles.len() << self.criteria.min_subdivisions.min(30))?;
         for _ in 0..self.criteria.min_subdivisions {
             mesh.subdivide_uniformly();
@@ -67,13 +74,14 @@ impl Refinement<'_> {
         let undeformed = self.placement.point(self.base.point(base));
         let (position, jacobian) = self.chain.point_and_jacobian(undeformed);
         let normal_map = normal_matrix(&(jacobian * self.placement.linear));
-        Image { undeformed, position, normal_map, stretch: stretch(&jacobian) }
+        let normal = unit(normal_map * self.base.curved_normal(base));
+        Image { undeformed, position, normal, normal_map, stretch: stretch(&jacobian) }
     }
 }
 
 struct State<'a> {
     job: &'a Refinement<'a>,
-    mesh: Triangulation,
+    mesh: Triangulation<'a>,
     images: Vec<Image>,
     /// Each triangle's normal: the mean of the true normals at its corners. A sliver's own normal
     /// can point anywhere, however flat the surface.
@@ -91,25 +99,30 @@ impl State<'_> {
         self.normals.resize(self.mesh.triangles.len(), Vec3::zeros());
         self.passed.resize(self.mesh.triangles.len(), false);
         for &index in changed {
-            self.normals[index] =
-                unit(self.corner_normals(&self.mesh.triangles[index]).iter().sum());
-            self.passed[index] = false;
+            let [a, b, c] = self.corner_normals(&self.mesh.triangles[index]);
+            (self.normals[index], self.passed[index]) = (unit(a + b + c), false);
         }
     }
 
+    #[inline]
     fn corner_normals(&self, triangle: &Triangle) -> [Vec3; 3] {
-        let base = |vertex: u32| self.mesh.vertices[vertex as usize];
-        let center = triangle.vertices.map(base).iter().sum::<Vec3>() / 3.0;
-        triangle.vertices.map(|vertex| {
-            let normal = self.job.base.normal(triangle.face, base(vertex), center);
-            unit(self.images[vertex as usize].normal_map * normal)
+        let flat = self.job.base.flat_normal(triangle.face);
+        triangle.vertices.map(|vertex| match (flat, &self.images[vertex as usize]) {
+            (Some(normal), image) => unit(image.normal_map * normal),
+            (None, image) if image.normal != Vec3::zeros() => image.normal,
+            // An apex has no normal of its own, so each polygon lends it the one at its centre.
+            (None, image) => {
+                let corners = triangle.vertices.map(|vertex| self.mesh.vertices[vertex as usize]);
+                let center = corners.iter().sum::<Vec3>() / 3.0;
+                unit(image.normal_map * self.job.base.curved_normal(center))
+            }
         })
     }
 
-    fn needs_subdivision(&self, index: usize) -> bool {
-        let Refinement { criteria, gauge, chain, .. } = self.job;
-        let corners =
-            self.mesh.triangles[index].vertices.map(|vertex| &self.images[vertex as usize]);
+    fn needs_subdivision(&mut self, index: usize) -> bool {
+        let Refinement { criteria, magnification, chain, .. } = self.job;
+        let triangle = &mut self.mesh.triangles[index];
+        let corners = triangle.vertices.map(|vertex| &self.images[vertex as usize]);
         let (before, after) = (corners.map(|c| c.undeformed), corners.map(|c| c.position));
         // Across a tear a triangle never shrinks, so its size is also judged from before the map.
         let expected_size =
@@ -118,62 +131,68 @@ impl State<'_> {
             return false;
         }
         let size = longest_side(&after);
-        let scale = gauge.magnification(after.iter().sum::<Vec3>() / 3.0, size);
+        let scale = magnification((after[0] + after[1] + after[2]) / 3.0, size);
         if scale > 0.0 && expected_size * scale <= criteria.min_size {
             return false;
         }
         // What is out of sight may yet be carried into it by a deformation that no vertex has met.
-        chain.is_finer_than(&before)
+        triangle.is_resolved = triangle.is_resolved || !chain.is_finer_than(&before);
+        !triangle.is_resolved
             || scale > 0.0
                 && (size * scale > criteria.max_size
-                    || self.bends_too_much(index)
                     || criteria.max_sag.is_finite()
-                        && (0..3).any(|side| self.sag(index, side) * scale > criteria.max_sag))
+                        && self.sags_by(index, &after, criteria.max_sag / scale)
+                    || self.bends_too_much(index))
     }
 
     /// The normal-angle criterion, which edge flags keep from looking across creases.
     fn bends_too_much(&self, index: usize) -> bool {
         let triangle = &self.mesh.triangles[index];
         (0..3).filter(|&side| !triangle.creases[side]).any(|side| {
-            (self.normals[index] - self.normals[triangle.across[side] as usize / 3]).norm()
-                > self.chord
+            let other = self.normals[triangle.across[side] as usize / 3];
+            (self.normals[index] - other).norm_squared() > self.chord * self.chord
         })
     }
 
-    /// How far the middle of a side is from where it belongs. Sliding within the surface does not
-    /// count, unless the side is a crease.
-    fn sag(&self, index: usize, side: usize) -> f64 {
-        let triangle = &self.mesh.triangles[index];
-        let ends = [side, (side + 1) % 3].map(|corner| triangle.vertices[corner] as usize);
-        let middle =
-            self.job.base.point((self.mesh.vertices[ends[0]] + self.mesh.vertices[ends[1]]) / 2.0);
-        let [a, b] = ends.map(|vertex| self.images[vertex].position);
-        let offset = self.job.chain.point(self.job.placement.point(middle)) - (a + b) / 2.0;
-        if triangle.creases[side] {
-            offset.cross(&unit(b - a)).norm()
-        } else {
-            offset.dot(&self.normals[index]).abs()
-        }
+    /// Whether the middle of some side is more than `limit` from where it belongs. Sliding within
+    /// the surface does not count, unless the side is a crease.
+    fn sags_by(&self, index: usize, corners: &[Vec3; 3], limit: f64) -> bool {
+        let (triangle, job) = (&self.mesh.triangles[index], self.job);
+        let normals = self.corner_normals(triangle);
+        (0..3).any(|side| {
+            let (a, b) = (corners[side], corners[(side + 1) % 3]);
+            if triangle.creases[side] {
+                let middle = job.placement.point(job.base.point(self.mesh.middle(index, side)));
+                let offset = job.chain.point(middle) - (a + b) / 2.0;
+                return offset.cross(&unit(b - a)).norm() * job.base.crease_fineness() > limit;
+            }
+            // Each end of a parabola is four sags from the tangent at the other.
+            let rise = |corner: usize| normals[corner].dot(&(b - a)).abs();
+            rise(side) + rise((side + 1) % 3) > 8.0 * limit
+        })
     }
 
     fn finish(self) -> Refined {
-        let mut mesh =
-            Mesh::with_vertices(self.images.iter().map(|image| image.position).collect());
+        let count = self.mesh.triangles.len();
+        let mut mesh = Mesh::with_capacity(self.images.len(), count, 3 * count);
+        mesh.vertices.extend(self.images.iter().map(|image| image.position));
         // Scan lines walk from neighbour to neighbour, so those should be close in memory.
         let bounds = self.job.base.mesh.bounds();
+        let codes: Vec<u32> = self.mesh.vertices.iter().map(|&p| bounds.morton_code(p)).collect();
         let mut triangles: Vec<&Triangle> = self.mesh.triangles.iter().collect();
-        triangles
-            .sort_by_cached_key(|t| bounds.morton_code(self.mesh.vertices[t.vertices[0] as usize]));
-        for triangle in triangles {
+        triangles.sort_by_cached_key(|triangle| codes[triangle.vertices[0] as usize]);
+        for &triangle in &triangles {
             mesh.push_face(triangle.vertices);
             mesh.normals.extend(self.corner_normals(triangle).map(narrow));
         }
-        let placements =
-            self.job.chain.0.iter().map(|step| step.placement).chain([self.job.placement]);
-        if placements.filter(Affine::reflects).count() % 2 == 1 {
+        if self.job.chain.reflects() != self.job.placement.reflects() {
             mesh.reverse();
         }
-        Refined { mesh, undeformed: self.images.iter().map(|image| image.undeformed).collect() }
+        Refined {
+            mesh,
+            undeformed: self.images.iter().map(|image| image.undeformed).collect(),
+            faces: triangles.iter().map(|triangle| triangle.face).collect(),
+        }
     }
 }
 

@@ -36,13 +36,22 @@ pub(crate) struct Shell {
     pub radius: f64,
 }
 
+pub(super) fn opposites_of(mesh: &Mesh) -> Result<Vec<u32>> {
+    mesh.opposites().ok_or_else(|| Error::new("this surface is not closed"))
+}
+
 impl Shell {
     pub fn new(mesh: Mesh) -> Result<Self> {
         let mesh = mesh.compacted();
+        let opposites = opposites_of(&mesh)?;
+        Self::linked(mesh, &opposites)
+    }
+
+    /// From a mesh with no unused vertex, and its [`Mesh::opposites`].
+    pub fn linked(mesh: Mesh, opposites: &[u32]) -> Result<Self> {
         if !mesh.vertices.iter().flatten().all(|x| x.is_finite()) {
             return Err(Error::new("this is deformed beyond the range of numbers"));
         }
-        let opposites = mesh.opposites().ok_or_else(|| Error::new("this surface is not closed"))?;
         let mut edges = Vec::with_capacity(mesh.corners.len());
         for face in mesh.faces() {
             edges.extend(face.clone().map(|edge| {

@@ -8,15 +8,21 @@ use crate::{Camera, Lattice, Projection, Solid};
 fn polygonize(solid: &Solid, criteria: Criteria) -> Tessellation {
     let camera = Camera::look_at([30.0, -40.0, 35.0], [0.0; 3]).unwrap();
     let projector = Projector::new(&camera, Projection::Perspective, 22.5, [600, 600]);
-    tessellate(&Assembly::new(solid).unwrap(), &projector, &criteria, &Cancel::default()).unwrap()
+    seen_by(solid, &projector, criteria)
+}
+
+fn seen_by(solid: &Solid, projector: &Projector, criteria: Criteria) -> Tessellation {
+    let assembly = Arc::new(Assembly::new(solid).unwrap());
+    tessellate(&assembly, projector, &criteria, &Cancel::default()).unwrap()
+}
+
+fn meshes_in(tessellation: Tessellation) -> Vec<Mesh> {
+    let placed = |instance: &Instance| instance.shell.mesh.clone().mapped(&instance.placement);
+    tessellation.instances.iter().map(placed).collect()
 }
 
 fn meshes(solid: &Solid, criteria: Criteria) -> Vec<Mesh> {
-    let instances = polygonize(solid, criteria).instances;
-    instances
-        .iter()
-        .map(|instance| instance.shell.mesh.clone().mapped(&instance.placement))
-        .collect()
+    meshes_in(polygonize(solid, criteria))
 }
 
 fn defaults() -> Criteria {
@@ -196,7 +202,7 @@ fn the_can_keeps_its_volume() {
         env!("CARGO_MANIFEST_DIR"),
         "/scenes/figures/18-volume-preserving-can.scene"
     ));
-    let parts = meshes(scene.unwrap().solid(), defaults());
+    let parts = meshes_in(seen_by(scene.unwrap().solid(), &Projector::all_seeing(24.0), defaults()));
     let (plain, deformed) = parts.split_at(parts.len() / 2);
     let body = PI * 6.5 * 6.5 * 19.0;
     assert!(

@@ -30,7 +30,7 @@ pub(super) fn draw(stage: &Stage, image: &mut RgbaImage) -> Result<()> {
             guides.draw_axes(&stage.camera, options.background);
         }
         if options.lattice {
-            guides.draw_lattices(stage.assembly);
+            guides.draw_lattices(stage.source);
         }
     }
     Ok(())

@@ -1,0 +1,314 @@
+//! Finds the deformed faces that are nearer to another surface than their polygons' errors.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::face::{Deformed, Face, Part, parts, uncertainty};
+use super::merge::image_of;
+use super::surface::Surface;
+use super::{AGREEMENT, Layout};
+use crate::deform::{Chain, Step};
+use crate::geometry::{Affine, Bounds, Bvh, Vec3, stretch};
+use crate::model::{Leaf, Projector};
+use crate::tessellate::Criteria;
+
+/// The errors of a primitive, its grid and the other surface come to less than so many sags.
+const REACH: f64 = 8.0;
+/// The most axes that a leaf's faces are tried about, and the most corners that pin a surface.
+const MOST_AXES: usize = 8;
+const MOST_PINS: usize = 1 << 16;
+
+/// A face that is to be drawn as a plain surface.
+pub(super) struct Contact {
+    pub leaf: usize,
+    /// How many of the leaf's deformations lie between the two.
+    pub depth: usize,
+    pub face: Face,
+    /// More than the errors, in the space of the surface.
+    pub reach: f64,
+    pub pins: Arc<[Vec3]>,
+}
+
+/// A plain face of a deformed leaf, which may be in contact or not.
+struct Candidate {
+    contact: Contact,
+    /// The outermost realm that it is in, within the level.
+    realm: usize,
+    bounds: Bounds,
+    tolerance: f64,
+}
+
+/// What is in one realm, or in the world.
+#[derive(Default)]
+struct Level<'a> {
+    /// Those with no deformation in it.
+    plain: Vec<&'a Leaf>,
+    /// By realm, the others, each with its spaces in there.
+    deformed: BTreeMap<usize, Vec<(usize, Vec<usize>)>>,
+}
+
+/// The contacts in each realm that is under `depth` deformations.
+pub(super) fn find(
+    layout: &Layout,
+    depth: usize,
+    projector: &Projector,
+    criteria: &Criteria,
+) -> Vec<Contact> {
+    let (assembly, mut levels) = (&layout.assembly, BTreeMap::<Option<usize>, Level>::new());
+    for (index, leaf) in assembly.leaves.iter().enumerate() {
+        let mut spaces: Vec<usize> = assembly.ancestry(leaf.space).collect();
+        let Some(inner) = spaces.len().checked_sub(depth) else { continue };
+        let level =
+            levels.entry(spaces.get(inner).map(|&space| layout.seats[space].realm)).or_default();
+        spaces.truncate(inner);
+        match spaces.last() {
+            Some(&space) => {
+                level.deformed.entry(layout.seats[space].realm).or_default().push((index, spaces))
+            }
+            None => level.plain.push(leaf),
+        }
+    }
+    levels.retain(|_, level| {
+        !level.deformed.is_empty() && level.deformed.len() + level.plain.len() > 1
+    });
+    let search = |(&realm, level): (&Option<usize>, &Level)| {
+        let boxes: Vec<Bounds> =
+            level.plain.iter().map(|leaf| leaf.shape.envelope(&leaf.placement)).collect();
+        let outer = assembly.steps(realm);
+        Search { layout, level, projector, criteria, outer, index: Bvh::new(&boxes), boxes }.run()
+    };
+    levels.iter().flat_map(search).collect()
+}
+
+struct Search<'a> {
+    layout: &'a Layout,
+    level: &'a Level<'a>,
+    projector: &'a Projector,
+    criteria: &'a Criteria,
+    /// From the level to the world.
+    outer: Vec<Step<'a>>,
+    /// Of the plain leaves.
+    boxes: Vec<Bounds>,
+    index: Bvh,
+}
+
+impl Search<'_> {
+    fn run(&self) -> Vec<Contact> {
+        let mut candidates = self.candidates();
+        let boxes: Vec<Bounds> = candidates.iter().map(|candidate| candidate.bounds).collect();
+        let (index, mut is_chosen) = (Bvh::new(&boxes), vec![false; boxes.len()]);
+        let (mut chosen, mut rivals) = (Vec::new(), Rivals::default());
+        for (number, candidate) in
+            candidates.iter_mut().enumerate().filter(|(_, it)| !it.contact.face.is_exact)
+        {
+            if self.meets_plain(candidate, &mut rivals) {
+                is_chosen[number] = true;
+                chosen.push(number);
+            }
+        }
+        for (number, candidate) in candidates.iter().enumerate() {
+            let meets = |other: &usize| {
+                candidates[*other].realm != candidate.realm
+                    && candidate.lies_along(&candidates[*other].contact.face.surface)
+            };
+            let needs_plain = !is_chosen[number] && !candidate.contact.face.is_exact;
+            if needs_plain && index.meeting(&boxes, &candidate.bounds).iter().any(meets) {
+                is_chosen[number] = true;
+                chosen.push(number);
+            }
+        }
+        // A face that is drawn as a plain surface is one to the faces beside it.
+        let mut next = 0;
+        while let Some(&leader) = chosen.get(next) {
+            let Contact { face: Face { surface, .. }, ref pins, .. } = candidates[leader].contact;
+            let pins = pins.clone();
+            for other in index.meeting(&boxes, &boxes[leader]) {
+                let candidate = &mut candidates[other];
+                if !is_chosen[other]
+                    && !candidate.contact.face.is_exact
+                    && candidate.lies_along(&surface)
+                {
+                    candidate.settle_on(&surface);
+                    (candidate.contact.pins, is_chosen[other]) = (pins.clone(), true);
+                    chosen.push(other);
+                }
+            }
+            next += 1;
+        }
+        candidates
+            .into_iter()
+            .zip(is_chosen)
+            .filter(|(_, is_chosen)| *is_chosen)
+            .map(|(it, _)| it.contact)
+            .collect()
+    }
+
+    /// Those of the realms that have anything beside them.
+    fn candidates(&self) -> Vec<Candidate> {
+        let spaces = &self.layout.assembly.spaces;
+        let image = |leaves: &Vec<(usize, Vec<usize>)>| {
+            let mut outermost: Vec<usize> =
+                leaves.iter().filter_map(|(_, spaces)| spaces.last().copied()).collect();
+            outermost.dedup();
+            outermost.iter().fold(Bounds::EMPTY, |all, &space| all.span(&image_of(&spaces[space])))
+        };
+        let images: Vec<Bounds> = self.level.deformed.values().map(image).collect();
+        let (index, mut jobs) = (Bvh::new(&images), Vec::new());
+        for ((&realm, leaves), image) in self.level.deformed.iter().zip(&images) {
+            let plain = self.index.meeting(&self.boxes, image);
+            if !plain.is_empty() || index.meeting(&images, image).len() > 1 {
+                let round = plain
+                    .iter()
+                    .map(|&leaf| self.level.plain[leaf])
+                    .filter(|leaf| leaf.shape.is_curved());
+                let axes: Vec<Affine> = round.map(|leaf| leaf.placement).take(MOST_AXES).collect();
+                jobs.extend(
+                    leaves.iter().map(|leaf| (realm, leaf, image.size().norm(), axes.clone())),
+                );
+            }
+        }
+        let of_leaf = |(realm, (leaf, spaces), size, axes): (_, &(usize, Vec<usize>), _, _)| {
+            self.candidates_of(realm, *leaf, spaces, size, axes)
+        };
+        jobs.into_par_iter().flat_map_iter(of_leaf).collect()
+    }
+
+    /// `size` is that of the realm's image.
+    fn candidates_of(
+        &self,
+        realm: usize,
+        index: usize,
+        spaces: &[usize],
+        size: f64,
+        axes: Vec<Affine>,
+    ) -> Vec<Candidate> {
+        let (assembly, leaf) = (&self.layout.assembly, &self.layout.assembly.leaves[index]);
+        let steps: Vec<Step> = spaces.iter().map(|&space| assembly.spaces[space].step()).collect();
+        let (chain, domain) = (Chain(&steps), self.layout.seats[spaces[0]].bounds());
+        let (center, jacobian) = chain.point_and_jacobian(domain.center());
+        let tolerance =
+            AGREEMENT * size + uncertainty(leaf) * stretch(&jacobian) + 1e-12 * center.amax();
+        let candidate = |face: Face| {
+            let reach = self.reach(&face, size).max(4.0 * tolerance);
+            let bounds = Bounds::around(face.points.iter().copied());
+            let bounds = bounds.padded(reach + 0.03 * bounds.size().norm());
+            let contact =
+                Contact { leaf: index, depth: spaces.len(), face, reach, pins: Arc::new([]) };
+            Candidate { contact, realm, bounds, tolerance }
+        };
+        Deformed { leaf, chain, domain, tolerance, axes }
+            .faces()
+            .into_iter()
+            .map(candidate)
+            .collect()
+    }
+
+    /// Polygons are coarsest where a face is farthest from the eye.
+    fn reach(&self, face: &Face, size: f64) -> f64 {
+        let magnification = |&p: &Vec3| {
+            let (world, jacobian) = Chain(&self.outer).point_and_jacobian(p);
+            stretch(&jacobian)
+                * self.projector.magnification_at(self.projector.to_view.point(world).z)
+        };
+        let some = face.points.iter().step_by(face.points.len().div_ceil(64));
+        let least = some.map(magnification).fold(f64::INFINITY, f64::min);
+        let radius = face.surface.radius(&face.points);
+        let scale = if radius.is_finite() { radius.max(size) } else { size };
+        (REACH * self.criteria.sag_on(scale * least / 2.0) / least).min(0.25 * radius.min(size))
+    }
+
+    fn meets_plain(&self, candidate: &mut Candidate, rivals: &mut Rivals) -> bool {
+        let mut is_met = false;
+        for index in self.index.meeting(&self.boxes, &candidate.bounds) {
+            let (leaf, surface) = (self.level.plain[index], candidate.contact.face.surface);
+            if !surface.is_flat() && leaf.shape.polyhedron().is_some() {
+                let pins = rivals.pins(index, leaf, &surface, candidate);
+                if pins.len() > candidate.contact.pins.len() {
+                    (candidate.contact.pins, is_met) = (pins, true);
+                }
+                continue;
+            }
+            for other in rivals.surfaces(index, leaf, &candidate.bounds) {
+                if candidate.lies_along(&other) {
+                    candidate.settle_on(&other);
+                    is_met = true;
+                }
+            }
+        }
+        is_met
+    }
+}
+
+impl Candidate {
+    fn lies_along(&self, surface: &Surface) -> bool {
+        let Contact { face, reach, .. } = &self.contact;
+        face.surface.is_flat() == surface.is_flat() && surface.holds(&face.points, *reach)
+    }
+
+    /// Takes another surface's numbers, if they are for the same one.
+    fn settle_on(&mut self, surface: &Surface) {
+        let face = &mut self.contact.face;
+        if surface.holds(&face.points, self.tolerance) {
+            let facing = face.surface.frame.linear.column(2).dot(&surface.frame.linear.column(2));
+            if surface.is_flat() && facing < 0.0 {
+                face.rates = face.rates.map(|rate| -rate);
+            }
+            face.surface = *surface;
+        }
+    }
+}
+
+/// What has been worked out of the plain leaves, by their places in the level.
+#[derive(Default)]
+struct Rivals {
+    surfaces: BTreeMap<usize, (Vec<Surface>, Vec<Bounds>, Bvh)>,
+    pins: BTreeMap<usize, Vec<(Surface, Arc<[Vec3]>)>>,
+}
+
+impl Rivals {
+    /// A leaf's surfaces, where its faces on them meet a region.
+    fn surfaces(&mut self, index: usize, leaf: &Leaf, region: &Bounds) -> Vec<Surface> {
+        let (surfaces, boxes, index) = self.surfaces.entry(index).or_insert_with(|| {
+            let bounded = |(part, points): (Part, Vec<Vec3>)| {
+                let bounds = if points.is_empty() {
+                    leaf.shape.envelope(&leaf.placement)
+                } else {
+                    Bounds::around(points)
+                };
+                Some((Surface::of(leaf, &part)?, bounds))
+            };
+            let (surfaces, boxes): (Vec<_>, Vec<_>) =
+                parts(leaf).into_iter().filter_map(bounded).unzip();
+            let index = Bvh::new(&boxes);
+            (surfaces, boxes, index)
+        });
+        index.meeting(boxes, region).into_iter().map(|part| surfaces[part]).collect()
+    }
+
+    /// A polyhedron's corners near a curved surface, if there are enough for it to be facets of it.
+    fn pins(
+        &mut self,
+        index: usize,
+        leaf: &Leaf,
+        surface: &Surface,
+        candidate: &Candidate,
+    ) -> Arc<[Vec3]> {
+        let known = self.pins.entry(index).or_default();
+        let is_same =
+            |other: &Surface| other.holds(&candidate.contact.face.points, candidate.tolerance);
+        if let Some((_, pins)) = known.iter().find(|(other, _)| is_same(other)) {
+            return pins.clone();
+        }
+        let mesh = leaf.shape.polyhedron().unwrap_or_default();
+        let corners = mesh.vertices.iter().map(|&p| leaf.placement.point(p));
+        let near: Vec<Vec3> = corners
+            .filter(|&p| surface.distance(p).abs() <= candidate.contact.reach)
+            .take(MOST_PINS)
+            .collect();
+        let pins: Arc<[Vec3]> = if near.len() < 3 { Arc::new([]) } else { near.into() };
+        known.push((*surface, pins.clone()));
+        pins
+    }
+}

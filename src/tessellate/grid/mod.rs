@@ -1,0 +1,65 @@
+//! One piecewise-linear stand-in for a deformation, shared by all the primitives under it.
+//!
+//! Subdivided each on its own, two primitives that share a face approximate it differently once it
+//! is curved, and poke through each other in a speckle. Tagging polygons with the surface that they
+//! lie on would mend exact coincidence, though not at silhouettes, and would not save a skin or an
+//! overlap of 0.01 that is thinner than the approximation.
+//!
+//! So where primitives share a deformation it is the *map* that is approximated, once. It is exact
+//! at the corners of some tetrahedra and affine within each, and every polygon is cut along them.
+//! What was flush is then flush to rounding error, what was inside stays inside, and the engines
+//! need know nothing of it.
+//!
+//! - [`knots`] divides space into boxes, whose proportions suit the way that the map curves.
+//! - [`tetrahedra`] divides each box into six (Kuhn's triangulation), and bisects those wherever the
+//!   picture needs it. That is done only when a polygon gets there.
+//! - [`cutter`] cuts polygons so that their mesh stays closed.
+//! - [`dice`] takes a mesh through all of these.
+
+mod cutter;
+mod dice;
+mod knots;
+mod tetrahedra;
+
+use super::criteria::Criteria;
+use super::gauge::Gauge;
+use crate::deform::{Chain, Deformation, Step};
+use crate::geometry::{Bounds, Mat3, Vec3};
+pub(super) use dice::dice;
+use knots::Knots;
+pub(super) use tetrahedra::Tetrahedra;
+
+/// A chain of deformations, in the local coordinates of the first.
+pub(super) struct Map<'a> {
+    pub steps: Vec<Step<'a>>,
+    /// For the result.
+    pub gauge: Gauge<'a>,
+}
+
+impl Map<'_> {
+    fn first(&self) -> &Deformation {
+        self.steps[0].deformation
+    }
+
+    fn point_and_jacobian(&self, local: Vec3) -> (Vec3, Mat3) {
+        Chain(&self.steps).point_and_jacobian(self.first().frame.point(local))
+    }
+}
+
+pub(super) struct Grid<'a> {
+    map: Map<'a>,
+    knots: Knots,
+    criteria: Criteria,
+}
+
+impl<'a> Grid<'a> {
+    /// `range` holds all the polygons that will be cut, in local coordinates.
+    pub fn new(map: Map<'a>, range: &Bounds, criteria: &Criteria) -> Self {
+        Self { knots: Knots::new(&map, range, criteria), map, criteria: *criteria }
+    }
+
+    /// How many deformations it stands for.
+    pub fn depth(&self) -> usize {
+        self.map.steps.len()
+    }
+}
