@@ -1,93 +1,129 @@
-//! Bernstein polynomials by nested multiplication.
+//! Tensor-product Bernstein polynomials.
 //!
 //! Parry converts to the power basis and applies Horner's rule, which loses a digit for every two
-//! degrees. Nesting in (1 − t) instead costs the same, and all its factors stay positive:
-//!
-//! Σ bᵢ C(n,i) tⁱ (1−t)ⁿ⁻ⁱ = (…((b₀ (1−t) + C(n,1) t b₁) (1−t) + C(n,2) t² b₂) …)
+//! degrees. Here the basis C(n,i) tⁱ (1−t)ⁿ⁻ⁱ is worked out once along each axis, and shared by every
+//! row of coefficients. That costs the same, and all its factors stay positive.
 
-use std::ops::{Add, Mul, Sub};
+use std::ops::{Add, Mul};
 
-use smallvec::SmallVec;
+/// The highest degree along one axis.
+pub(crate) const MAX_DEGREE: usize = 64;
+/// Nearly all degrees are below this, and their bases are kept in less room.
+const LOW: usize = 6;
 
-/// The factors C(n,i) tⁱ for one degree and parameter, shared by every row of a lattice.
-pub(crate) struct Nesting {
-    factors: SmallVec<[f64; 8]>,
-    rest: f64,
-}
-
-impl Nesting {
-    #[inline]
-    pub fn new(degree: usize, t: f64) -> Self {
-        let mut factors = SmallVec::with_capacity(degree + 1);
-        let mut factor = 1.0;
-        for i in 0..=degree {
-            factors.push(factor);
-            factor *= t * (f64::from((degree - i) as u32) / f64::from(i as u32 + 1));
-        }
-        Self { factors, rest: 1.0 - t }
-    }
-
-    /// The polynomial whose i-th coefficient is `coefficient(i)`.
-    #[inline]
-    pub fn value<T: Coefficient>(&self, mut coefficient: impl FnMut(usize) -> T) -> T {
-        let mut sum = coefficient(0);
-        for (i, &factor) in self.factors.iter().enumerate().skip(1) {
-            sum = sum * self.rest + coefficient(i) * factor;
-        }
-        sum
-    }
-}
-
-/// What a polynomial's coefficients can be: numbers, vectors or matrices.
+/// What a polynomial's coefficients can be: numbers or vectors.
 pub(crate) trait Coefficient:
-    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<f64, Output = Self>
+    Copy + Default + Add<Output = Self> + Mul<f64, Output = Self>
 {
 }
 
-impl<T: Copy + Add<Output = T> + Sub<Output = T> + Mul<f64, Output = T>> Coefficient for T {}
+impl<T: Copy + Default + Add<Output = T> + Mul<f64, Output = T>> Coefficient for T {}
 
-/// The tensor-product polynomial of `degree` at `at`.
-pub(crate) fn trivariate<T: Coefficient>(
+/// Fills a slice with the basis polynomials of one degree less than its length.
+#[inline(always)]
+fn basis(t: f64, values: &mut [f64]) {
+    let rest = 1.0 - t;
+    match values {
+        [a] => *a = 1.0,
+        [a, b] => (*a, *b) = (rest, t),
+        [a, b, c] => (*a, *b, *c) = (rest * rest, 2.0 * rest * t, t * t),
+        [a, b, c, d] => {
+            let middle = 3.0 * rest * t;
+            (*a, *b, *c, *d) = (rest * rest * rest, middle * rest, middle * t, t * t * t);
+        }
+        _ => {
+            let (mut factor, mut power, count) = (1.0, 1.0, values.len() as u32);
+            for (i, value) in (1..).zip(values.iter_mut()) {
+                *value = factor;
+                factor *= t * (f64::from(count - i) / f64::from(i));
+            }
+            for value in values.iter_mut().rev() {
+                *value *= power;
+                power *= rest;
+            }
+        }
+    }
+}
+
+/// Likewise with their derivatives. Both are blends of neighbours in the basis of one degree less.
+#[inline(always)]
+fn basis_with_slopes(t: f64, values: &mut [f64], slopes: &mut [f64]) {
+    let (degree, mut before) = (values.len() - 1, 0.0);
+    basis(t, &mut values[..degree]);
+    values[degree] = 0.0;
+    for (value, slope) in values.iter_mut().zip(slopes) {
+        *slope = (before - *value) * f64::from(degree as u32);
+        (*value, before) = (before * t + *value * (1.0 - t), *value);
+    }
+}
+
+/// The polynomial of `degree` at `at`. `row` gives the coefficients that have the first two indices.
+#[inline]
+pub(crate) fn trivariate<'a, T: Coefficient + 'a>(
     degree: [usize; 3],
     at: [f64; 3],
-    coefficient: impl Fn([usize; 3]) -> T,
+    row: impl Fn(usize, usize) -> &'a [T],
 ) -> T {
-    let [s, t, u] = [0, 1, 2].map(|axis| Nesting::new(degree[axis], at[axis]));
-    s.value(|i| t.value(|j| u.value(|k| coefficient([i, j, k]))))
-}
-
-/// The basis polynomials of a degree that is not 0, each with its derivative.
-#[inline]
-fn basis(degree: usize, t: f64) -> SmallVec<[[f64; 2]; 8]> {
-    // Both are blends of neighbours in the basis of one degree less.
-    let Nesting { factors, rest } = Nesting::new(degree - 1, t);
-    let mut basis = smallvec::smallvec![[0.0; 2]; degree + 1];
-    let (mut power, mut above) = (1.0, 0.0);
-    for (slot, factor) in basis[1..].iter_mut().zip(&factors[..]).rev() {
-        let below = factor * power;
-        *slot = [below * t + above * rest, (below - above) * f64::from(degree as u32)];
-        (power, above) = (power * rest, below);
+    match degree.iter().all(|&degree| degree < LOW) {
+        true => value_within::<LOW, T>(degree, at, row),
+        false => value_within::<{ MAX_DEGREE + 1 }, T>(degree, at, row),
     }
-    basis[0] = [above * rest, -above * f64::from(degree as u32)];
-    basis
 }
 
-/// The value of [`trivariate`] and its three derivatives, in one pass over the coefficients.
-/// `row` gives those that have the first two indices.
+#[inline(always)]
+fn value_within<'a, const ROOM: usize, T: Coefficient + 'a>(
+    degree: [usize; 3],
+    at: [f64; 3],
+    row: impl Fn(usize, usize) -> &'a [T],
+) -> T {
+    let mut bases = [[0.0; ROOM]; 3];
+    for axis in 0..3 {
+        basis(at[axis], &mut bases[axis][..=degree[axis]]);
+    }
+    let mut whole = T::default();
+    for (i, &s) in bases[0][..=degree[0]].iter().enumerate() {
+        for (j, &t) in bases[1][..=degree[1]].iter().enumerate() {
+            let mut line = T::default();
+            for (&coefficient, &u) in row(i, j).iter().zip(&bases[2][..=degree[2]]) {
+                line = line + coefficient * u;
+            }
+            whole = whole + line * (s * t);
+        }
+    }
+    whole
+}
+
+/// The value of [`trivariate`] and its three derivatives, in one pass over the coefficients. No
+/// degree may be 0.
 #[inline]
-pub(crate) fn with_derivatives<'a, T: Coefficient + Default + 'a>(
+pub(crate) fn with_derivatives<'a, T: Coefficient + 'a>(
     degree: [usize; 3],
     at: [f64; 3],
     row: impl Fn(usize, usize) -> &'a [T],
 ) -> [T; 4] {
-    let (s, t, u) = (basis(degree[0], at[0]), basis(degree[1], at[1]), basis(degree[2], at[2]));
-    let (t, u, zero) = (&t[..], &u[..], T::default());
+    match degree.iter().all(|&degree| degree < LOW) {
+        true => derivatives_within::<LOW, T>(degree, at, row),
+        false => derivatives_within::<{ MAX_DEGREE + 1 }, T>(degree, at, row),
+    }
+}
+
+#[inline(always)]
+fn derivatives_within<'a, const ROOM: usize, T: Coefficient + 'a>(
+    degree: [usize; 3],
+    at: [f64; 3],
+    row: impl Fn(usize, usize) -> &'a [T],
+) -> [T; 4] {
+    let (mut values, mut slopes, zero) = ([[0.0; ROOM]; 3], [[0.0; ROOM]; 3], T::default());
+    for axis in 0..3 {
+        basis_with_slopes(at[axis], &mut values[axis][..=degree[axis]], &mut slopes[axis]);
+    }
+    let along = |axis: usize| values[axis][..=degree[axis]].iter().zip(&slopes[axis]);
     let mut whole = [zero; 4];
-    for (i, &[s, ds]) in s.iter().enumerate() {
+    for (i, (&s, &ds)) in along(0).enumerate() {
         let mut plane = [zero; 3];
-        for (j, &[t, dt]) in t.iter().enumerate() {
+        for (j, (&t, &dt)) in along(1).enumerate() {
             let (mut line, mut slope) = (zero, zero);
-            for (&coefficient, &[u, du]) in row(i, j).iter().zip(u) {
+            for (&coefficient, (&u, &du)) in row(i, j).iter().zip(along(2)) {
                 (line, slope) = (line + coefficient * u, slope + coefficient * du);
             }
             plane = [plane[0] + line * t, plane[1] + line * dt, plane[2] + slope * t];
@@ -114,7 +150,7 @@ mod tests {
     }
 
     #[test]
-    fn nested_multiplication_agrees_with_de_casteljau() {
+    fn the_basis_agrees_with_de_casteljau() {
         let mut rng = fastrand::Rng::with_seed(1986);
         for round in 0..200 {
             let most = if round % 20 == 0 { 40 } else { 6 };
@@ -126,7 +162,10 @@ mod tests {
                 de_casteljau((0..=degree[axis]).map(f).collect(), at[axis])
             };
             let expected = along(0, &|i| along(1, &|j| along(2, &|k| b([i, j, k]))));
-            assert!((trivariate(degree, at, b) - expected).abs() < 1e-13, "{degree:?}");
+            let row = |i: usize, j: usize| &values[(i * 7 + j) * 41..];
+            for found in [trivariate(degree, at, row), with_derivatives(degree, at, row)[0]] {
+                assert!((found - expected).abs() < 1e-13, "{degree:?}");
+            }
         }
     }
 

@@ -1,12 +1,11 @@
 //! The control-point lattice of a free-form deformation (Parry, chapter 3).
 
-use super::{bernstein, inverse};
+use super::bernstein::{self, MAX_DEGREE};
+use super::inverse;
 use crate::error::{Error, Result};
 use crate::geometry::{Affine, Bounds, Mat3, Vec3};
 use crate::limits::Limit;
 
-/// The highest degree along one axis.
-const MAX_DEGREE: usize = 64;
 /// Every point that is mapped costs this many terms.
 const MAX_IN_A_PIECE: Limit = Limit(17 * 17 * 17);
 const MAX_CONTROL_POINTS: Limit = Limit(1 << 20);
@@ -139,7 +138,8 @@ impl Lattice {
     /// How many planes of control points cross each axis.
     #[inline]
     pub(crate) fn planes(&self) -> [usize; 3] {
-        std::array::from_fn(|axis| self.degree[axis] * self.pieces[axis] + 1)
+        let along = |axis: usize| self.degree[axis] * self.pieces[axis] + 1;
+        [along(0), along(1), along(2)]
     }
 
     #[inline]
@@ -206,29 +206,31 @@ impl Lattice {
     /// displacements.
     #[inline]
     fn piece<'a>(&'a self, local: Vec3) -> ([f64; 3], impl Fn(usize, usize) -> &'a [Vec3]) {
-        let scaled: [f64; 3] = std::array::from_fn(|axis| local[axis] * self.pieces[axis] as f64);
-        let piece: [usize; 3] =
-            std::array::from_fn(|axis| (scaled[axis] as usize).min(self.pieces[axis] - 1));
-        let displacements = &self.displacements
-            [self.slot(std::array::from_fn(|axis| piece[axis] * self.degree[axis]))..];
+        let (mut at, mut first) = ([0.0; 3], [0; 3]);
+        for axis in 0..3 {
+            let count = self.pieces[axis] as u32;
+            let scaled = local[axis] * f64::from(count);
+            let piece = (scaled as u32).min(count - 1);
+            (at[axis], first[axis]) =
+                (scaled - f64::from(piece), piece as usize * self.degree[axis]);
+        }
+        let displacements = &self.displacements[self.slot(first)..];
         let [_, rows, columns] = self.planes();
-        (std::array::from_fn(|axis| scaled[axis] - piece[axis] as f64), move |i, j| {
-            &displacements[(i * rows + j) * columns..]
-        })
+        (at, move |i, j| &displacements[(i * rows + j) * columns..])
     }
 
     /// How far the point with these local coordinates moves. Outside the unit cube this continues
     /// the polynomial.
     pub(super) fn displacement(&self, local: Vec3) -> Vec3 {
         let (at, row) = self.piece(local);
-        bernstein::trivariate(self.degree, at, |[i, j, k]| row(i, j)[k])
+        bernstein::trivariate(self.degree, at, row)
     }
 
     pub(super) fn displacement_and_jacobian(&self, local: Vec3) -> (Vec3, Mat3) {
         let (at, row) = self.piece(local);
         let [displacement, s, t, u] = bernstein::with_derivatives(self.degree, at, row);
-        let [a, b, c] = self.pieces.map(|count| f64::from(count as u32));
-        let slopes = Mat3::from_columns(&[s * a, t * b, u * c]);
+        let count = |axis: usize| f64::from(self.pieces[axis] as u32);
+        let slopes = Mat3::from_columns(&[s * count(0), t * count(1), u * count(2)]);
         (displacement, Mat3::identity() + slopes * self.to_local.linear)
     }
 

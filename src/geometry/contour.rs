@@ -102,11 +102,13 @@ fn place(p: Point) -> Vec3 {
     p.cast() / f64::from(SIDE)
 }
 
+fn squared_length(edge: Point) -> i64 {
+    edge.iter().map(|&x| i64::from(x).pow(2)).sum()
+}
+
 /// The middle of the longest edge, and the two halves.
 fn bisect(tetrahedron: Tetrahedron) -> (Point, [Tetrahedron; 2]) {
-    let length = |&(a, b): &(usize, usize)| {
-        (tetrahedron[a] - tetrahedron[b]).map(|x| i64::from(x).pow(2)).sum()
-    };
+    let length = |&(a, b): &(usize, usize)| squared_length(tetrahedron[a] - tetrahedron[b]);
     let (a, b) = EDGES.into_iter().max_by_key(length).unwrap_or_default();
     let middle = (tetrahedron[a] + tetrahedron[b]) / 2;
     (
@@ -148,10 +150,11 @@ impl Job<'_> {
     }
 
     fn is_too_coarse(&mut self, tetrahedron: Tetrahedron) -> bool {
-        let span = EDGES
-            .map(|(a, b)| (tetrahedron[a] - tetrahedron[b]).abs().max())
-            .into_iter()
-            .fold(0, i32::max);
+        let (mut span, mut squared) = (0, 0);
+        for (a, b) in EDGES {
+            let edge = tetrahedron[a] - tetrahedron[b];
+            (span, squared) = (span.max(edge.amax()), squared.max(squared_length(edge)));
+        }
         if span > SIDE / self.field.grain() as i32 || span <= 8 {
             return span > 8;
         }
@@ -164,7 +167,8 @@ impl Job<'_> {
             return false;
         }
         let center = place(tetrahedron.iter().sum()) / 4.0;
-        let (gradient, length) = (self.field.gradient(center), f64::from(span) / f64::from(SIDE));
+        let (gradient, length) =
+            (self.field.gradient(center), (squared as f64).sqrt() / f64::from(SIDE));
         // The gradient changes by eight times the bulge over the length.
         let is_resolved = |bulge: f64, slope: f64| 8.0 * bulge <= RESOLVED * slope * length;
         let cell = self.field.cell();
@@ -183,14 +187,14 @@ impl Job<'_> {
         if is_resolved && max_sag.min(max_size).is_infinite() {
             return false;
         }
-        let scale = magnification(center, 1.5 * length);
+        let scale = magnification(center, length);
         let size = stretch(&metric) * length * scale;
         if size <= min_size {
             self.result.is_resolved &= is_resolved;
             return false;
         }
         let slope = (normal_matrix(&metric) * gradient).norm() / metric.determinant().abs();
-        !is_resolved || bulge * scale > max_sag * slope || size * 3.0_f64.sqrt() > max_size
+        !is_resolved || bulge * scale > max_sag * slope || size > max_size
     }
 
     fn emit(&mut self, tetrahedron: Tetrahedron, splits: &FxHashSet<Point>) {

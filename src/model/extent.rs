@@ -126,9 +126,10 @@ impl Search<'_> {
             }
             (None, Shape::Implicit(implicit)) => {
                 let inscribed = Self::patch(implicit, map, steps);
-                search.found = inscribed
-                    .padded(2.0 * PATCH_MARGIN * inscribed.size().amax())
-                    .overlap(&Self::run(&Shape::Block, map, steps));
+                search.found = inscribed.padded(2.0 * PATCH_MARGIN * inscribed.size().amax());
+                if !implicit.is_clear_of_walls() {
+                    search.found = search.found.overlap(&Self::run(&Shape::Block, map, steps));
+                }
             }
             (None, &Shape::Torus { tube, .. }) => {
                 for start in [0.0, 90.0, 180.0, 270.0] {

@@ -99,6 +99,11 @@ impl Implicit {
         self.rough.get_or_init(|| contour(&[self], &fineness).ok()?.pop()).as_ref()
     }
 
+    /// Whether the surface is closed by itself, so that the solid has no flat face.
+    pub fn is_clear_of_walls(&self) -> bool {
+        self.rough().is_some_and(|rough| rough.walls.iter().all(Option::is_none))
+    }
+
     pub fn contains(&self, p: Vec3) -> bool {
         let in_cell = match self.cell() {
             Cell::Cube => p.min() >= 0.0 && p.max() <= 1.0,
@@ -122,17 +127,19 @@ fn barycentric(p: Vec3) -> [f64; 4] {
     [1.0 - p.x, p.x - p.y, p.y - p.z, p.z]
 }
 
-/// The powers from 0 to `degree` of each barycentric coordinate.
-fn powers_of(p: Vec3, degree: usize) -> [[f64; MAX_DEGREE + 1]; 4] {
-    barycentric(p).map(|x| {
-        let mut powers = [1.0; MAX_DEGREE + 1];
-        (0..degree).for_each(|i| powers[i + 1] = powers[i] * x);
-        powers
-    })
+/// Fills in the powers from 0 to `degree` of each barycentric coordinate.
+#[inline]
+fn find_powers(p: Vec3, degree: usize, powers: &mut [[f64; 4]; MAX_DEGREE + 1]) {
+    let bases = barycentric(p);
+    for i in 0..degree {
+        let below = powers[i];
+        powers[i + 1] =
+            [below[0] * bases[0], below[1] * bases[1], below[2] * bases[2], below[3] * bases[3]];
+    }
 }
 
-fn tensor(degree: [usize; 3], weights: &[f64]) -> impl Fn([usize; 3]) -> f64 {
-    move |[i, j, k]| weights[(i * (degree[1] + 1) + j) * (degree[2] + 1) + k]
+fn rows<'a>(degree: [usize; 3], weights: &'a [f64]) -> impl Fn(usize, usize) -> &'a [f64] {
+    move |i, j| &weights[(i * (degree[1] + 1) + j) * (degree[2] + 1)..]
 }
 
 impl Field for Implicit {
@@ -152,11 +159,15 @@ impl Field for Implicit {
     fn value(&self, p: Vec3) -> f64 {
         match &self.polynomial {
             Polynomial::Tensor { degree, weights } => {
-                bernstein::trivariate(*degree, p.into(), tensor(*degree, weights))
+                bernstein::trivariate(*degree, p.into(), rows(*degree, weights))
             }
             Polynomial::Simplex { degree, terms } => {
-                let [s, t, u, v] = powers_of(p, *degree);
-                terms.iter().map(|&([i, j, k, l], weight)| weight * s[i] * t[j] * u[k] * v[l]).sum()
+                let powers = &mut [[1.0; 4]; MAX_DEGREE + 1];
+                find_powers(p, *degree, powers);
+                let term = |&([i, j, k, l], weight): &([usize; 4], f64)| {
+                    weight * powers[i][0] * powers[j][1] * powers[k][2] * powers[l][3]
+                };
+                terms.iter().map(term).sum()
             }
             Polynomial::Quadric(quadric) => quadric.value(p),
         }
@@ -165,27 +176,25 @@ impl Field for Implicit {
     fn value_and_gradient(&self, p: Vec3) -> (f64, Vec3) {
         match &self.polynomial {
             Polynomial::Tensor { degree, weights } => {
-                let row =
-                    |i: usize, j: usize| &weights[(i * (degree[1] + 1) + j) * (degree[2] + 1)..];
-                let [value, x, y, z] = bernstein::with_derivatives(*degree, p.into(), row);
+                let [value, x, y, z] =
+                    bernstein::with_derivatives(*degree, p.into(), rows(*degree, weights));
                 (value, Vec3::new(x, y, z))
             }
             Polynomial::Simplex { degree, terms } => {
-                let (table, mut sums) = (powers_of(p, *degree), [0.0; 5]);
-                for &(powers, weight) in terms {
-                    let [s, t, u, v] = [0, 1, 2, 3].map(|of| table[of][powers[of]]);
+                let (table, mut sums) = (&mut [[1.0; 4]; MAX_DEGREE + 1], [0.0; 5]);
+                find_powers(p, *degree, table);
+                for (powers, weight) in terms {
+                    let power = |of: usize| table[powers[of]][of];
                     let slope = |of: usize| {
-                        f64::from(powers[of] as u8) * table[of][powers[of].saturating_sub(1)]
+                        f64::from(powers[of] as u8) * table[powers[of].saturating_sub(1)][of]
                     };
-                    let (first, last) = (weight * s * t, weight * u * v);
-                    let parts = [
-                        first * u * v,
-                        slope(0) * t * last,
-                        s * slope(1) * last,
-                        first * slope(2) * v,
-                        first * u * slope(3),
-                    ];
-                    sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += part);
+                    let (first, last) =
+                        (weight * power(0) * power(1), weight * power(2) * power(3));
+                    sums[0] += first * power(2) * power(3);
+                    sums[1] += slope(0) * power(1) * last;
+                    sums[2] += power(0) * slope(1) * last;
+                    sums[3] += first * slope(2) * power(3);
+                    sums[4] += first * power(2) * slope(3);
                 }
                 let [value, s, t, u, v] = sums;
                 (value, Vec3::new(t - s, u - t, v - u))

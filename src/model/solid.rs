@@ -218,6 +218,10 @@ impl Solid {
         self.node().is_some_and(|node| node.is_flat)
     }
 
+    pub(super) fn has_deformation(&self) -> bool {
+        self.node().is_some_and(|node| node.deformations > 0)
+    }
+
     pub(super) fn has_unbounded_part(&self) -> bool {
         self.node().is_some_and(|node| node.has_unbounded_part)
     }

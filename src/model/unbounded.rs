@@ -106,7 +106,13 @@ impl Unbounded {
 impl Solid {
     /// The same solid, with every unbounded primitive cut to a little more than the solid's box.
     pub(crate) fn bounded(&self) -> Result<Self> {
-        Ok(if self.has_unbounded_part() { self.cut_to(&self.finite_box()?) } else { self.clone() })
+        if !self.has_unbounded_part() {
+            return Ok(self.clone());
+        }
+        // The tight box of a deformed solid takes a search, and any box will do.
+        let loose = self.has_deformation().then(|| loose_box(self, &Affine::IDENTITY));
+        let bounds = loose.filter(|bounds| bounds.magnitude().is_finite());
+        Ok(self.cut_to(&bounds.map_or_else(|| self.finite_box(), Ok)?))
     }
 
     pub(crate) fn cut_to(&self, bounds: &Bounds) -> Self {

@@ -196,7 +196,8 @@ fn relation_holds_until(
     let (slack, tied) = (slack(near, &far.sheet, perspective), far.proof.relation.1);
     let one_convex_solid =
         near.sheet.owner.leaf == far.sheet.owner.leaf && far.sheet.owner.is_convex;
-    if !tied && (one_convex_solid || near.sheet.farthest - far.sheet.nearest > slack) {
+    let is_clear = one_convex_solid || near.sheet.farthest - far.sheet.nearest > slack;
+    if tied && near.sheet.id == far.sheet.id || !tied && is_clear {
         return i32::MAX;
     }
     let shared_end = near.sheet.end.min(far.sheet.end);

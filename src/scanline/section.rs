@@ -37,7 +37,7 @@ pub(super) struct Sheet {
     pub segment: u32,
     pub nearest: f64,
     pub farthest: f64,
-    /// Where its segments end in the section, which no other sheet of the scan line shares.
+    /// Where its segments end in the section, which only a sheet with the same segments shares.
     pub id: u32,
 }
 

@@ -35,8 +35,10 @@ pub(super) struct Sweep<'a> {
     active: ActiveList,
     /// The sheets of the primitive that was cut last.
     fresh: Vec<Sheet>,
-    /// The segment and paint of the last run, and where it ended.
-    last_run: (u32, u32, i32),
+    /// Those of the scan line that are the same for several primitives, by the first of them.
+    twins: Vec<(u32, Sheet)>,
+    /// The segment, leaf and paint of the last run, and where it ended.
+    last_run: ([u32; 3], i32),
     row: i32,
     work: Work,
 }
@@ -57,9 +59,10 @@ impl Tracer for Sweep<'_> {
         if occupied.is_empty() {
             return;
         }
-        (self.row, self.last_run) = (row, (0, 0, -1));
+        (self.row, self.last_run) = (row, ([0; 3], -1));
         self.woken[occupied.clone()].fill(0);
         self.section.segments.clear();
+        self.twins.clear();
         self.active.clear();
         let mut rest =
             self.tiles.samples(occupied.start).start..self.tiles.samples(occupied.end - 1).end;
@@ -88,7 +91,8 @@ impl<'a> Sweep<'a> {
             section: Section::default(),
             active: ActiveList::new(scene.grid),
             fresh: Vec::new(),
-            last_run: (0, 0, -1),
+            twins: Vec::new(),
+            last_run: ([0; 3], -1),
             row: 0,
             work: Work::default(),
         }
@@ -239,10 +243,22 @@ impl<'a> Sweep<'a> {
         let resident = &mut self.residents[slot];
         resident.rows.start = self.row + 1;
         let (leaf, slot) = (resident.leaf, slot as u32);
-        let outline = resident.outline.get_or_insert_with(|| self.scene.outline(leaf));
+        let twin = self.scene.instances[leaf as usize].twin;
+        let outline =
+            resident.outline.get_or_insert_with(|| self.scene.outline(twin.unwrap_or(leaf)));
         let owner = Owner { leaf, slot, rounding: outline.rounding, is_convex: outline.is_convex };
+        if let Some(twin) = twin {
+            let sheets = self.twins.iter().filter(|(of, _)| *of == twin);
+            self.fresh.extend(sheets.map(|&(_, sheet)| Sheet { owner, ..sheet }));
+            if !self.fresh.is_empty() {
+                return;
+            }
+        }
         let seeds = resident.edges.advance(outline, self.row);
         self.section.cut(owner, outline, seeds, self.row, self.scene.grid, &mut self.fresh);
+        if let Some(twin) = twin {
+            self.twins.extend(self.fresh.iter().map(|&sheet| (twin, sheet)));
+        }
     }
 
     /// Outputs a span's visible segments. One that carries on from the last span extends its run.
@@ -253,10 +269,11 @@ impl<'a> Sweep<'a> {
         for (index, (segment, mut samples)) in
             (sheet.segment..).zip(self.section.pieces(sheet, span))
         {
-            if self.last_run == (index, boundary.paint, samples.start) {
+            let source = [index, sheet.owner.leaf, boundary.paint];
+            if self.last_run == (source, samples.start) {
                 samples.start = runs.pop().map_or(samples.start, |run| run.samples.start);
             }
-            self.last_run = (index, boundary.paint, samples.end);
+            self.last_run = (source, samples.end);
             let (ends, face) = ([samples.start, samples.end - 1], shell.face_of(segment.edge));
             let normals = if self.scene.smooth && !shell.mesh.normals.is_empty() {
                 smooth_normals(outline, segment, self.row, ends)

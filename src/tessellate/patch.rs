@@ -21,11 +21,6 @@ pub(super) struct Site<'a> {
     pub criteria: &'a Criteria,
 }
 
-/// Whether the surface is closed by itself, so that it has no flat part to be filled.
-pub(super) fn is_clear_of_walls(patch: &Implicit) -> bool {
-    patch.rough().is_some_and(|rough| rough.walls.iter().all(Option::is_none))
-}
-
 impl Site<'_> {
     pub fn base<'p>(&self, patch: &'p Implicit) -> Result<Base<'p>> {
         let contour = match patch.rough().filter(|rough| rough.is_resolved) {

@@ -3,13 +3,12 @@
 use rayon::prelude::*;
 
 use super::criteria::Criteria;
-use super::flush::Seat;
+use super::flush::{Layout, Seat, image_of};
 use super::gauge::Gauge;
 use super::grid::{Grid, Map};
-use super::patch::is_clear_of_walls;
 use crate::deform::{Chain, Step};
 use crate::geometry::{Affine, Bounds, Vec3, sides, stretch};
-use crate::model::{Assembly, Leaf, Projector, Shape};
+use crate::model::{Assembly, Implicit, Leaf, Projector, Shape};
 
 /// Spaces that are deformed alike all the way to the world. Writing one lattice twice, once on a
 /// body and once on its cutter, makes two spaces and one realm. It is numbered as the one of its
@@ -38,13 +37,8 @@ pub(super) struct Realms<'a> {
 }
 
 impl<'a> Realms<'a> {
-    pub fn new(
-        assembly: &'a Assembly,
-        seats: &'a [Seat],
-        projector: &'a Projector,
-        criteria: &Criteria,
-    ) -> Self {
-        let survey = Survey::new(assembly, seats);
+    pub fn new(layout: &'a Layout, projector: &'a Projector, criteria: &Criteria) -> Self {
+        let (Layout { assembly, seats, .. }, survey) = (layout, Survey::new(layout));
         let realms = || (0..seats.len()).into_par_iter();
         let is_shared = |realm: &usize| survey.realms[*realm].needs_grid;
         let gauges: Vec<_> = realms()
@@ -103,7 +97,7 @@ struct Survey<'a> {
 fn can_be_subdivided(leaf: &Leaf) -> bool {
     match &leaf.shape {
         Shape::Polyhedron(_) => false,
-        Shape::Implicit(_) => leaf.shape.patch().is_some_and(is_clear_of_walls),
+        Shape::Implicit(_) => leaf.shape.patch().is_some_and(Implicit::is_clear_of_walls),
         _ => true,
     }
 }
@@ -111,24 +105,18 @@ fn can_be_subdivided(leaf: &Leaf) -> bool {
 impl<'a> Survey<'a> {
     /// A realm needs a grid if it has several things in it; or one that cannot be subdivided; or a
     /// crease, which triangles would only zigzag along; or a grid inside.
-    fn new(assembly: &'a Assembly, seats: &'a [Seat]) -> Self {
+    fn new(layout: &'a Layout) -> Self {
+        let Layout { assembly, seats, .. } = layout;
         let mut this = Self { assembly, seats, realms: vec![Census::default(); seats.len()] };
         for (index, seat) in seats.iter().enumerate() {
             let census = &mut this.realms[seat.realm];
             census.domain = census.domain.span(&seat.bounds());
-            let (own, first) =
-                (assembly.spaces[index].placement, assembly.spaces[seat.realm].placement);
-            let image = || {
-                Bounds::around(
-                    assembly.spaces[index]
-                        .deformation
-                        .probes()
-                        .map(|p| assembly.spaces[index].deformation.point(p)),
-                )
-            };
-            if own != first {
-                let shifts = image().corners().map(|p| (own.point(p) - first.point(p)).norm());
-                census.blur = shifts.into_iter().fold(census.blur, f64::max);
+            let shift = layout.shift(index);
+            if shift != Affine::IDENTITY {
+                let moves = image_of(&assembly.spaces[index])
+                    .corners()
+                    .map(|p| (shift.point(p) - p).norm());
+                census.blur = moves.into_iter().fold(census.blur, f64::max);
             }
         }
         for (index, leaf) in assembly.leaves.iter().enumerate() {

@@ -122,4 +122,6 @@ pub(crate) struct Instance {
     pub magnitude: f64,
     /// False if that is not known.
     pub is_convex: bool,
+    /// If other leaves have the very same polygons, the first of them all.
+    pub twin: Option<u32>,
 }

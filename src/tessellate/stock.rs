@@ -5,10 +5,10 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::Job;
 use super::base::Base;
 use super::family::{Member, families};
 use super::form::Form;
+use super::job::Job;
 use super::lines::{Sheet, lines, within};
 use super::patch::Site;
 use super::refine::Refinement;

@@ -1,7 +1,9 @@
 use std::f64::consts::PI;
 
+use rustc_hash::FxHashMap;
+
 use super::*;
-use crate::geometry::Vec3;
+use crate::geometry::{Mesh, Vec3};
 use crate::{Camera, Lattice, Projection, Solid};
 
 /// About 24 pixels to a unit.
@@ -202,7 +204,8 @@ fn the_can_keeps_its_volume() {
         env!("CARGO_MANIFEST_DIR"),
         "/scenes/figures/18-volume-preserving-can.scene"
     ));
-    let parts = meshes_in(seen_by(scene.unwrap().solid(), &Projector::all_seeing(24.0), defaults()));
+    let parts =
+        meshes_in(seen_by(scene.unwrap().solid(), &Projector::all_seeing(24.0), defaults()));
     let (plain, deformed) = parts.split_at(parts.len() / 2);
     let body = PI * 6.5 * 6.5 * 19.0;
     assert!(

@@ -129,7 +129,7 @@ fn realms_among(spaces: &[Space], siblings: &[usize]) -> Vec<(usize, Vec<(usize,
 }
 
 /// Holds all that a space's deformation makes, in the space around it.
-pub(super) fn image_of(space: &Space) -> Bounds {
+pub(in crate::tessellate) fn image_of(space: &Space) -> Bounds {
     let image = Bounds::around(space.deformation.probes().map(|p| space.step().point(p)));
     image.padded(2.0 * NEAR * image.size().norm())
 }

@@ -28,9 +28,9 @@ mod surface;
 use std::sync::Arc;
 
 use super::Criteria;
-use crate::geometry::{Bounds, Vec3};
+use crate::geometry::{Affine, Bounds, Vec3};
 use crate::model::{Assembly, Projector};
-pub(super) use merge::Seat;
+pub(super) use merge::{Seat, image_of};
 
 /// Surfaces that agree to this share of a solid's size are one. A deformation that is fitted to a
 /// deformed solid is known no better.
@@ -70,6 +70,13 @@ impl Layout {
             }
         }
         layout
+    }
+
+    /// From where its realm's grid puts a space's result to where that belongs.
+    pub fn shift(&self, space: usize) -> Affine {
+        let [own, shared] =
+            [space, self.seats[space].realm].map(|it| self.assembly.spaces[it].placement);
+        shared.inverse().filter(|_| own != shared).map_or(Affine::IDENTITY, |undo| own * undo)
     }
 
     pub fn trim(&self, leaf: usize) -> Option<&Trim> {
