@@ -5,6 +5,8 @@
 //! to line up with the first, and all are divided wherever any needs it. Surfaces that coincide then
 //! have coincident polygons, and a thin wall between two of them keeps its thickness.
 
+use std::mem::discriminant;
+
 use rustc_hash::FxHashMap;
 
 use super::form::Form;
@@ -81,6 +83,18 @@ impl<'a> Member<'a> {
         stretch(&linear) * if let Some(Form::Torus(tube)) = self.form { 1.0 + tube } else { 1.0 }
     }
 
+    /// Whether their profiles could lie along each other, and so must have the same lines.
+    pub fn has_profile_of(&self, other: &Self) -> bool {
+        match (self.form, other.form) {
+            (Some(Form::Torus(tube)), Some(Form::Torus(_))) => {
+                let apart =
+                    (self.placement.point(Vec3::x()) - other.placement.point(Vec3::x())).norm();
+                apart <= 0.1 * tube * self.radius()
+            }
+            (own, others) => own.map(|it| discriminant(&it)) == others.map(|it| discriminant(&it)),
+        }
+    }
+
     pub fn radius_in_pixels(&self) -> f64 {
         self.radius() * self.gauge.overall(&self.envelope)
     }
@@ -122,7 +136,7 @@ impl<'a> Member<'a> {
     }
 }
 
-/// Sorts the members into families, each lined up and with its largest member last.
+/// Sorts the members into families, each lined up.
 pub(super) fn families(members: Vec<Member<'_>>) -> Vec<Vec<Member<'_>>> {
     let reach = |member: &Member| member.placement.offset.amax().max(member.radius() * 1e-3);
     let quantum = 1e-10 * members.iter().map(reach).fold(0.0, f64::max);
@@ -139,6 +153,11 @@ pub(super) fn families(members: Vec<Member<'_>>) -> Vec<Vec<Member<'_>>> {
         families[number].push(member);
     }
     let mut families: Vec<_> = joined(families).into_iter().flat_map(split_by_size).collect();
+    // Under a deformation each member is cut up for itself, and so should be no finer than it must.
+    families = families
+        .into_iter()
+        .flat_map(|it| if it[0].gauge.is_deformed() { touching(it) } else { vec![it] })
+        .collect();
     for family in &mut families {
         let first = family
             .iter()
@@ -182,6 +201,30 @@ fn joined(mut families: Vec<Vec<Member<'_>>>) -> Vec<Vec<Member<'_>>> {
     }
     families.retain(|family| !family.is_empty());
     families
+}
+
+/// Parts a family into those whose members touch. No others can have a surface in common.
+fn touching(family: Vec<Member<'_>>) -> Vec<Vec<Member<'_>>> {
+    let boxes: Vec<Bounds> =
+        family.iter().map(|it| it.envelope.padded(NEAR * it.radius())).collect();
+    let (index, mut left) = (Bvh::new(&boxes), Vec::from_iter(family.into_iter().map(Some)));
+    let mut parts = Vec::new();
+    for first in 0..left.len() {
+        let (mut part, mut pending) = (Vec::new(), vec![first]);
+        while let Some(next) = pending.pop() {
+            if let Some(member) = left[next].take() {
+                part.push(member);
+                pending.extend(
+                    index
+                        .meeting(&boxes, &boxes[next])
+                        .into_iter()
+                        .filter(|&it| left[it].is_some()),
+                );
+            }
+        }
+        parts.extend(Some(part).filter(|part| !part.is_empty()));
+    }
+    parts
 }
 
 /// A huge sphere is refined only where it is in view, which would not suit a small one inside it.

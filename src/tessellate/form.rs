@@ -98,11 +98,6 @@ impl Form {
         (form, centred * Affine { linear: Mat3::from_columns(&axes), offset })
     }
 
-    /// Equal for forms whose v means the same.
-    pub fn kind(&self) -> std::mem::Discriminant<Self> {
-        std::mem::discriminant(self)
-    }
-
     pub fn has_axis(&self) -> bool {
         !matches!(self, Self::Relief(_) | Self::Web(_))
     }

@@ -17,17 +17,19 @@ const MOST_PINS: usize = 4096;
 /// One sheet of a member's surface.
 pub(super) struct Sheet<'a> {
     member: &'a Member<'a>,
-    pub form: Form,
+    form: Form,
     ranges: [[f64; 2]; 2],
     /// −1 for the mirror image.
     side: f64,
 }
 
 impl<'a> Sheet<'a> {
-    pub fn all_of(member: &'a Member<'a>, form: Form) -> impl Iterator<Item = Self> {
-        let ranges = form.ranges(&member.cell());
-        let sides = [1.0, -1.0].into_iter().take(1 + usize::from(form.has_two_sheets()));
-        sides.map(move |side| Self { member, form, ranges, side })
+    pub fn all_of(member: &'a Member<'a>) -> impl Iterator<Item = Self> {
+        member.form.into_iter().flat_map(move |form| {
+            let ranges = form.ranges(&member.cell());
+            let sides = [1.0, -1.0].into_iter().take(1 + usize::from(form.has_two_sheets()));
+            sides.map(move |side| Self { member, form, ranges, side })
+        })
     }
 
     /// The angles of its member's pins, if the parameter is one.
@@ -94,7 +96,7 @@ impl Strip<'_> {
 }
 
 /// The ascending values of one parameter at which all these sheets have lines, ends included.
-pub(super) fn lines(sheets: &[&Sheet], parameter: usize, criteria: &Criteria) -> Vec<f64> {
+pub(super) fn lines(sheets: &[Sheet], parameter: usize, criteria: &Criteria) -> Vec<f64> {
     let mut stops: Vec<f64> =
         sheets.iter().flat_map(|sheet| first_lines(sheet.ranges[parameter])).collect();
     stops.sort_by(f64::total_cmp);
@@ -110,8 +112,7 @@ pub(super) fn lines(sheets: &[&Sheet], parameter: usize, criteria: &Criteria) ->
             }
         }
     }
-    let curved: Vec<&Sheet> =
-        sheets.iter().copied().filter(|it| !it.form.is_straight(parameter)).collect();
+    let curved: Vec<&Sheet> = sheets.iter().filter(|it| !it.form.is_straight(parameter)).collect();
     let mut lines = Vec::from_iter(stops.first().copied());
     let least = if curved.is_empty() { 1 } else { criteria.uniform_parts() };
     let mut pending: Vec<_> =
@@ -165,6 +166,9 @@ pub(super) fn within<'l>(
     cell: &Bounds,
 ) -> &'l [f64] {
     let [from, to] = form.ranges(cell)[parameter];
+    if matches!(form, Form::Cone(_)) && parameter == 1 {
+        return &[0.0, 1.0];
+    }
     let is_angle = matches!(form, Form::Torus(_)) || form.has_axis() && parameter == 0;
     let first = lines.partition_point(|&line| line <= from).saturating_sub(1);
     let end = lines.partition_point(|&line| line < to) + usize::from(!is_angle);

@@ -162,34 +162,40 @@ impl<'a> Shelf<'a> {
         self.job.seal(self.sphere(&magnification)?)
     }
 
-    /// All share their lines of u, and those of one kind their lines of v.
+    /// All share their lines of u, and those that have a profile in common their lines of v.
     fn forms(&self, family: &[Member]) -> Result<Vec<Arc<Shell>>> {
-        let forms: Vec<(&Member, Form)> =
-            family.iter().filter_map(|it| Some((it, it.form?))).collect();
-        let sheets: Vec<Sheet> =
-            forms.iter().flat_map(|&(member, form)| Sheet::all_of(member, form)).collect();
-        let us = lines(&sheets.iter().collect::<Vec<_>>(), 0, self.job.criteria);
-        let (mut kinds, mut made) =
-            (FxHashMap::default(), FxHashMap::<&Shape, Arc<Shell>>::default());
-        let shell = |&(member, form): &(&'_ Member, Form)| {
-            let (shape, cell) = (&member.leaf.shape, member.cell());
-            if let Some(shell) = made.get(shape).filter(|_| shape.quadric().is_none()) {
-                return Ok(shell.clone());
-            }
-            let vs = kinds.entry(form.kind()).or_insert_with(|| {
-                let alike: Vec<&Sheet> =
-                    sheets.iter().filter(|it| it.form.kind() == form.kind()).collect();
-                lines(&alike, 1, self.job.criteria)
-            });
-            let [us, vs] = [(&us, 0), (&*vs, 1)]
-                .map(|(lines, parameter)| within(lines, &form, parameter, &cell));
-            let vs = if matches!(form, Form::Cone(_)) { &[0.0, 1.0] } else { vs };
-            super::check_polygon_count(us.len() * vs.len())?;
-            let shell = self.job.seal(form.mesh([us, vs], &cell))?;
-            made.insert(&self.job.assembly.leaves[member.index].shape, shell.clone());
-            Ok(shell)
+        let lines_of = |members: &[usize], parameter: usize| {
+            let sheets: Vec<Sheet> =
+                members.iter().flat_map(|&it| Sheet::all_of(&family[it])).collect();
+            lines(&sheets, parameter, self.job.criteria)
         };
-        forms.iter().map(shell).collect()
+        let mut left = Vec::from_iter(0..family.len());
+        let (us, mut shells) = (lines_of(&left, 0), vec![Arc::default(); family.len()]);
+        while let Some(&first) = left.first() {
+            let alike: Vec<usize> = left
+                .extract_if(.., |it| *it == first || family[*it].has_profile_of(&family[first]))
+                .collect();
+            let (vs, mut made) = (lines_of(&alike, 1), Vec::<(Form, Arc<Shell>)>::new());
+            for index in alike {
+                let (Some(form), cell) = (family[index].form, family[index].cell()) else {
+                    continue;
+                };
+                // A quadric's mesh depends on its cell too.
+                let is_same = |(other, _): &&(Form, _)| {
+                    *other == form && matches!(form, Form::Cone(_) | Form::Torus(_))
+                };
+                if let Some((_, shell)) = made.iter().rev().take(16).find(is_same) {
+                    shells[index] = shell.clone();
+                    continue;
+                }
+                let [us, vs] = [(&us, 0), (&vs, 1)]
+                    .map(|(lines, parameter)| within(lines, &form, parameter, &cell));
+                super::check_polygon_count(us.len() * vs.len())?;
+                shells[index] = self.job.seal(form.mesh([us, vs], &cell))?;
+                made.push((form, shells[index].clone()));
+            }
+        }
+        Ok(shells)
     }
 
     /// `leaves` have one cell.

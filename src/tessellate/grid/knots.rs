@@ -36,7 +36,7 @@ impl Knots {
             .collect();
         let size = Bounds::around(probes.iter().map(|probe| probe.position)).size().norm();
         let nearest = probes.iter().map(|probe| probe.magnification).fold(0.0, f64::max);
-        let magnification = whole_view(nearest, 2.0 * map.gauge.projector.span() / size);
+        let magnification = whole_view(nearest, 1.2 * map.gauge.projector.span() / size);
         // An angle alone leaves nothing to bisection.
         let sags = SAGS * if criteria.max_sag.is_finite() { COARSENESS } else { 1.0 };
         fit_sags(
