@@ -48,7 +48,7 @@ pub use classify::{End, Interval, Membership, SurfaceKind, classify_line, classi
 pub use deform::Lattice;
 pub use error::{Error, Location, Result, Warning};
 pub use formats::{Compression, between_writes, encode_png, write_file};
-pub use golden::{Comparison, Tolerance, compare, side_by_side};
+pub use golden::{Comparison, Golden, Tolerance, compare, side_by_side};
 pub use lang::{Loader, Message};
 pub use limits::raise_limits;
 pub use measure::{Estimate, FaceArea, Measurements, measure};

@@ -70,6 +70,14 @@ fn evaluate(solid: &Solid, tolerance: f64) -> Result<(Manifold, BTreeMap<u32, u3
     let (assembly, instances) = polygonize(solid, tolerance)?;
     let mut swellings = vec![0.0; instances.len()];
     assign_swellings(&assembly.root, SWELLING * solid.rough_box().magnitude(), 0, &mut swellings);
+    // A primitive that stands for a face of another moves with it.
+    for index in 1..swellings.len() {
+        let [before, leaf] = [&assembly.leaves[index - 1], &assembly.leaves[index]];
+        if before.source.number == leaf.source.number {
+            swellings[index] =
+                swellings[index - 1] * if before.cuts == leaf.cuts { 1.0 } else { -1.0 };
+        }
+    }
     let leaves = std::sync::Mutex::new(BTreeMap::new());
     let leaf = |leaf: usize| {
         let manifold =
@@ -112,7 +120,7 @@ fn swollen(mut mesh: Mesh, distance: f64) -> Mesh {
             normals[vertex as usize] += normal * libm::atan2(a.cross(&b).norm(), a.dot(&b));
         }
     }
-    let outwards = distance.copysign(mesh.volume());
+    let outwards = distance * mesh.volume().signum();
     mesh.vertices.iter_mut().zip(normals).for_each(|(p, normal)| *p += unit(normal) * outwards);
     mesh
 }

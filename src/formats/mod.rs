@@ -21,7 +21,7 @@ pub(crate) use mesh::{MeshFormat, Soup, is_mesh, read_mesh};
 pub(crate) use output::write_with;
 pub use output::{between_writes, write_file};
 pub use picture::{Compression, encode_png};
-pub(crate) use picture::{stream_png, write_pfm};
+pub(crate) use picture::{encode_png_with, png_text, stream_png, write_pfm};
 pub(crate) use svg::{SvgView, read_svg};
 
 use crate::limits::Limit;

@@ -20,6 +20,7 @@ pub(crate) fn stream_png<T>(
     [width, height]: [u32; 2],
     with_alpha: bool,
     compression: Compression,
+    text: &[(&str, String)],
     draw: impl FnOnce(&mut (dyn FnMut(&[u8]) + Send)) -> Result<T>,
 ) -> Result<(Vec<u8>, T)> {
     let mut bytes = Vec::with_capacity(1 << 20);
@@ -31,6 +32,9 @@ pub(crate) fn stream_png<T>(
     };
     encoder.set_compression(level);
     encoder.set_filter(filter);
+    for (keyword, text) in text {
+        encoder.add_text_chunk((*keyword).into(), text.clone()).map_err(cannot_encode)?;
+    }
     let mut writer = encoder.write_header().map_err(cannot_encode)?;
     let mut stream = writer.stream_writer_with_size(1 << 16).map_err(cannot_encode)?;
     let mut written = Ok(());
@@ -48,6 +52,15 @@ pub(crate) fn stream_png<T>(
 /// Encodes a picture as a PNG file, which has no alpha channel if the picture is opaque, and never
 /// a timestamp.
 pub fn encode_png(image: &image::RgbaImage, compression: Compression) -> Result<Vec<u8>> {
+    encode_png_with(image, compression, &[])
+}
+
+/// With some keywords, and the text for each.
+pub(crate) fn encode_png_with(
+    image: &image::RgbaImage,
+    compression: Compression,
+    text: &[(&str, String)],
+) -> Result<Vec<u8>> {
     let with_alpha = image.pixels().any(|pixel| pixel[3] < 255);
     let all_rows = |sink: &mut (dyn FnMut(&[u8]) + Send)| {
         match with_alpha {
@@ -58,7 +71,15 @@ pub fn encode_png(image: &image::RgbaImage, compression: Compression) -> Result<
         }
         Ok(())
     };
-    Ok(stream_png(image.dimensions().into(), with_alpha, compression, all_rows)?.0)
+    Ok(stream_png(image.dimensions().into(), with_alpha, compression, text, all_rows)?.0)
+}
+
+/// The text that a PNG file has for a keyword.
+pub(crate) fn png_text(bytes: &[u8], keyword: &str) -> Option<String> {
+    let reader = png::Decoder::new(io::Cursor::new(bytes)).read_info().ok()?;
+    let chunk =
+        reader.info().uncompressed_latin1_text.iter().find(|chunk| chunk.keyword == keyword);
+    chunk.map(|chunk| chunk.text.clone())
 }
 
 fn cannot_encode(error: impl std::fmt::Display) -> Error {

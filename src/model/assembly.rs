@@ -34,7 +34,6 @@ pub(crate) struct Space {
     pub deformation: Arc<Deformation>,
     /// From the deformation's result to `parent`, or to the world if there is none.
     pub placement: Affine,
-    /// Always earlier in the list.
     pub parent: Option<usize>,
     /// As for a leaf.
     pub cuts: bool,

@@ -38,6 +38,11 @@ pub(super) fn choose_camera(
     }
 }
 
+/// Whether the camera is left to be fitted to the solid, wholly or in part.
+pub(crate) fn is_framed(scene: &Scene, options: &RenderOptions) -> bool {
+    !matches!(given_view(scene, options), (_, Some(_), Some(_)))
+}
+
 /// The rotation, and the target and distance unless they are left to be fitted.
 pub(super) fn given_view(
     scene: &Scene,

@@ -17,6 +17,7 @@ mod steady;
 
 use crate::error::Result;
 use crate::model::Scene;
+pub(crate) use framing::is_framed;
 pub use options::{Engine, RenderOptions};
 #[cfg(feature = "window")]
 pub(crate) use overlay::Pen;

@@ -74,6 +74,7 @@ impl Renderer {
                 options.size,
                 with_alpha,
                 formats::Compression::Fast,
+                &[],
                 |rows| report(stage, with_alpha, rows),
             )?;
             Ok(Png { bytes, report })

@@ -2,6 +2,7 @@
 //! voxel model and the ray caster.
 
 mod engines;
+mod flush;
 mod free_form;
 mod measures;
 mod pictures;

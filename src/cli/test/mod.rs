@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use scanform::image::{self, RgbaImage};
-use scanform::{Comparison, Compression, RenderOptions, Tolerance};
+use scanform::image::{RgbaImage, imageops};
+use scanform::{Comparison, Compression, Golden, RenderOptions, Scene, Tolerance};
 
 use super::model::ModelFlags;
 use super::picture::PictureFlags;
@@ -31,7 +31,7 @@ pub struct Arguments {
     /// The folder that mirrors them with PNGs
     #[arg(long, value_name = "DIR", default_value = "golden")]
     golden: PathBuf,
-    /// Writes the goldens that are missing or have changed
+    /// Writes the goldens that are missing, have changed, or are of an older picture version
     #[arg(long)]
     update: bool,
     /// A pixel differs if a channel is off by more than this, of 255
@@ -53,12 +53,20 @@ pub struct Arguments {
 }
 
 enum Verdict {
-    Passed,
+    /// With whether its golden is of an older picture version.
+    Passed(bool),
     Library,
     /// With why.
     Updated(String),
     /// With a PNG that shows it, if there is one.
     Failed(String, Option<Vec<u8>>),
+}
+
+/// A model's views, and what the last was drawn from.
+struct Drawing {
+    image: RgbaImage,
+    scene: Scene,
+    options: RenderOptions,
 }
 
 struct Outcome<'a> {
@@ -84,7 +92,7 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
         outcomes.iter().filter(|outcome| kind(&outcome.verdict)).count()
     };
     let [passed, failed] =
-        [count(|v| matches!(v, Verdict::Passed)), count(|v| matches!(v, Verdict::Failed(..)))];
+        [count(|v| matches!(v, Verdict::Passed(_))), count(|v| matches!(v, Verdict::Failed(..)))];
     let [updated, libraries] =
         [count(|v| matches!(v, Verdict::Updated(_))), count(|v| matches!(v, Verdict::Library))];
     if let Some(path) = &arguments.junit {
@@ -111,6 +119,15 @@ pub fn run(arguments: &Arguments) -> Result<(), Failure> {
     }) {
         print(format_args!("stale {}: no model draws it", golden.display()))?;
     }
+    match count(|v| matches!(v, Verdict::Passed(true))) {
+        0 => {}
+        1 => {
+            print(format_args!("1 golden is of an older picture version: --update would renew it"))?
+        }
+        older => print(format_args!(
+            "{older} goldens are of an older picture version: --update would renew them"
+        ))?,
+    }
     arguments.write_report(&outcomes, failed)?;
     let updates = if arguments.update { format!(", {updated} updated") } else { String::new() };
     print(format_args!("{passed} passed, {failed} failed, {libraries} skipped{updates}"))?;
@@ -121,26 +138,28 @@ impl Arguments {
     fn judge(&self, case: &Case, options: &RenderOptions) -> Result<Verdict, Failure> {
         let scene_error =
             |failure: Failure| Failure::Input(format!("scene error: {}", failure.message()));
-        let Some(actual) = self.draw(&case.model, options).map_err(scene_error)? else {
+        let Some(drawing) = self.draw(&case.model, options).map_err(scene_error)? else {
             return Ok(Verdict::Library);
         };
-        let mut tolerance = Tolerance::default();
-        (tolerance.levels, tolerance.pixels) = (self.tolerance, self.max_pixels);
-        let (why, evidence) = match image::open(&case.golden).map(image::DynamicImage::into_rgba8) {
-            Ok(expected) => match scanform::compare(&expected, &actual, tolerance) {
-                Comparison::Same => return Ok(Verdict::Passed),
-                difference => {
-                    (difference.to_string(), scanform::side_by_side(&expected, &actual, tolerance))
+        let (why, evidence) = match Golden::open(&case.golden) {
+            Ok(golden) => {
+                match (self.difference(&golden, &drawing), golden.version() < Golden::VERSION) {
+                    (Some(difference), _) => difference,
+                    (None, true) if self.update => (
+                        format!("it was of picture version {}", golden.version()),
+                        RgbaImage::default(),
+                    ),
+                    (None, is_older) => return Ok(Verdict::Passed(is_older)),
                 }
-            },
-            Err(_) if !case.golden.exists() && self.update => ("it is new".into(), actual.clone()),
+            }
+            Err(_) if !case.golden.exists() && self.update => {
+                ("it is new".into(), RgbaImage::default())
+            }
             Err(_) if !case.golden.exists() => (
                 format!("missing golden {}: --update writes it", case.golden.display()),
-                actual.clone(),
+                drawing.image.clone(),
             ),
-            Err(error) => {
-                (format!("unreadable golden {}: {error}", case.golden.display()), actual.clone())
-            }
+            Err(error) => (error.to_string(), drawing.image.clone()),
         };
         if !self.update {
             return Ok(Verdict::Failed(
@@ -148,12 +167,35 @@ impl Arguments {
                 Some(scanform::encode_png(&evidence, Compression::Best)?),
             ));
         }
-        save(&case.golden, &scanform::encode_png(&actual, Compression::Best)?)?;
+        make_folder_for(&case.golden)?;
+        Golden::new(drawing.image).save(&case.golden)?;
         Ok(Verdict::Updated(why))
     }
 
+    /// What is wrong with a picture, and a picture that shows it.
+    fn difference(&self, golden: &Golden, drawing: &Drawing) -> Option<(String, RgbaImage)> {
+        let mut tolerance = Tolerance::default();
+        (tolerance.levels, tolerance.pixels) = (self.tolerance, self.max_pixels);
+        let actual = golden.reconcile(&drawing.image, &drawing.scene, &drawing.options);
+        let difference = scanform::compare(golden.image(), &actual, tolerance);
+        if difference == Comparison::Same {
+            return None;
+        }
+        let mut evidence = scanform::side_by_side(golden.image(), &actual, tolerance);
+        let last_panel = evidence.width() / 3 * 2;
+        imageops::replace(&mut evidence, &drawing.image, last_panel.into(), 0);
+        let why = match golden.version() {
+            Golden::VERSION => difference.to_string(),
+            version => format!(
+                "{difference} (the golden is of picture version {version}, and this is {})",
+                Golden::VERSION
+            ),
+        };
+        Some((why, evidence))
+    }
+
     /// A library has no picture. Several views make one sheet.
-    fn draw(&self, model: &Path, options: &RenderOptions) -> Result<Option<RgbaImage>, Failure> {
+    fn draw(&self, model: &Path, options: &RenderOptions) -> Result<Option<Drawing>, Failure> {
         let scene = self.model.loader(model)?.load(model)?;
         if scene.is_library() {
             return Ok(None);
@@ -167,7 +209,7 @@ impl Arguments {
             self.model.heed(picture.report().warnings())?;
             images.push(picture.into_image());
         }
-        Ok(Some(sheet::arranged(images, options.background)))
+        Ok(Some(Drawing { image: sheet::arranged(images, options.background), scene, options }))
     }
 
     /// With no failures, an earlier report is rewritten so that it cannot mislead.
@@ -185,9 +227,13 @@ impl Arguments {
     }
 }
 
-fn save(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
+fn make_folder_for(path: &Path) -> Result<(), Failure> {
     let folder = path.parent().unwrap_or(Path::new(""));
     std::fs::create_dir_all(folder)
-        .map_err(|error| Failure::Input(format!("cannot make {}: {error}", folder.display())))?;
+        .map_err(|error| Failure::Input(format!("cannot make {}: {error}", folder.display())))
+}
+
+fn save(path: &Path, bytes: &[u8]) -> Result<(), Failure> {
+    make_folder_for(path)?;
     write(path, bytes)
 }

@@ -58,7 +58,7 @@ pub(super) fn junit(outcomes: &[Outcome]) -> String {
                 escaped(why)
             ),
             Verdict::Library => "<skipped message=\"a library\"/>".into(),
-            Verdict::Passed | Verdict::Updated(_) => String::new(),
+            Verdict::Passed(_) | Verdict::Updated(_) => String::new(),
         };
         let name = escaped(&case.model.to_string_lossy());
         format!(

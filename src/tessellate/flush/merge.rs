@@ -7,7 +7,8 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::AGREEMENT;
+use super::{AGREEMENT, towers};
+use crate::deform::{Chain, Step};
 use crate::geometry::{Affine, Bounds, Bvh, Mesh, Vec3};
 use crate::model::{Assembly, Space};
 
@@ -25,6 +26,10 @@ pub(in crate::tessellate) struct Seat {
 }
 
 impl Seat {
+    pub(super) fn own(realm: usize, domain: Bounds) -> Self {
+        Self { realm, domain, to_domain: Affine::IDENTITY }
+    }
+
     /// The box around the domain.
     pub fn bounds(&self) -> Bounds {
         match self.to_domain.inverse().filter(|_| self.to_domain != Affine::IDENTITY) {
@@ -47,44 +52,66 @@ struct Fit {
     placement: Affine,
 }
 
+/// Where each space stands once those that are one map have been given one set of coordinates.
 pub(super) fn merge(assembly: &mut Arc<Assembly>) -> Vec<Seat> {
-    let own = |(realm, space): (usize, &Space)| Seat {
-        realm,
-        domain: space.deformation.domain,
-        to_domain: Affine::IDENTITY,
-    };
-    let mut seats: Vec<Seat> = assembly.spaces.iter().enumerate().map(own).collect();
-    let (mut children, mut leaves) =
-        (vec![Vec::new(); seats.len() + 1], vec![Vec::new(); seats.len()]);
-    (0..)
-        .zip(&assembly.spaces)
-        .for_each(|(index, space)| children[space.parent.unwrap_or(seats.len())].push(index));
-    for (index, leaf) in assembly.leaves.iter().enumerate() {
-        leaf.space.into_iter().for_each(|space| leaves[space].push(index));
-    }
-    let mut pending = vec![children[seats.len()].clone()];
-    while let Some(siblings) = pending.pop() {
-        for (realm, members) in realms_among(&assembly.spaces, &siblings) {
+    let mut tree = Tree::new(assembly);
+    let mut pending = vec![tree.outermost.clone()];
+    while let Some(mut siblings) = pending.pop() {
+        towers::level(&mut tree, &mut siblings);
+        for (realm, members) in realms_among(&tree.assembly.spaces, &siblings) {
             for &(index, Fit { entry, placement }) in
                 members.iter().filter(|(index, _)| *index != realm)
             {
-                let assembly = Arc::make_mut(assembly);
-                let deformation = assembly.spaces[realm].deformation.clone();
-                assembly.spaces[index] =
-                    Space { deformation, placement, ..assembly.spaces[index].clone() };
-                children[index].iter().for_each(|&child: &usize| {
-                    assembly.spaces[child].placement = entry * assembly.spaces[child].placement
-                });
-                leaves[index].iter().for_each(|&leaf: &usize| {
-                    assembly.leaves[leaf].placement = entry * assembly.leaves[leaf].placement
-                });
-                seats[index].realm = realm;
-                seats[index].to_domain = entry.inverse().unwrap_or(Affine::IDENTITY);
+                let deformation = tree.assembly.spaces[realm].deformation.clone();
+                let space = &mut Arc::make_mut(tree.assembly).spaces[index];
+                (space.deformation, space.placement) = (deformation, placement);
+                tree.seats[index].realm = realm;
+                tree.change_coordinates(index, &entry);
             }
-            pending.push(members.iter().flat_map(|(index, _)| children[*index].clone()).collect());
+            pending.push(
+                members.iter().flat_map(|(index, _)| tree.children[*index].clone()).collect(),
+            );
         }
     }
-    seats
+    tree.seats
+}
+
+/// The spaces of an assembly, with what is directly in each.
+pub(super) struct Tree<'a> {
+    pub assembly: &'a mut Arc<Assembly>,
+    pub seats: Vec<Seat>,
+    pub children: Vec<Vec<usize>>,
+    pub leaves: Vec<Vec<usize>>,
+    outermost: Vec<usize>,
+}
+
+impl<'a> Tree<'a> {
+    fn new(assembly: &'a mut Arc<Assembly>) -> Self {
+        let own = |(realm, space): (usize, &Space)| Seat::own(realm, space.deformation.domain);
+        let seats: Vec<Seat> = assembly.spaces.iter().enumerate().map(own).collect();
+        let (mut children, mut outermost) = (vec![Vec::new(); seats.len()], Vec::new());
+        let mut leaves = children.clone();
+        for (index, space) in assembly.spaces.iter().enumerate() {
+            space.parent.map_or(&mut outermost, |parent| &mut children[parent]).push(index);
+        }
+        for (index, leaf) in assembly.leaves.iter().enumerate() {
+            leaf.space.into_iter().for_each(|space| leaves[space].push(index));
+        }
+        Self { assembly, seats, children, leaves, outermost }
+    }
+
+    /// Takes all that is in a space through `entry`.
+    pub fn change_coordinates(&mut self, space: usize, entry: &Affine) {
+        let Assembly { spaces, leaves, .. } = Arc::make_mut(self.assembly);
+        self.children[space]
+            .iter()
+            .for_each(|&it| spaces[it].placement = *entry * spaces[it].placement);
+        self.leaves[space]
+            .iter()
+            .for_each(|&it| leaves[it].placement = *entry * leaves[it].placement);
+        let seat = &mut self.seats[space];
+        seat.to_domain = seat.to_domain * entry.inverse().unwrap_or(Affine::IDENTITY);
+    }
 }
 
 /// Sorts spaces that have one realm around them into realms. Those that are far apart have no
@@ -156,17 +183,8 @@ fn fit(guest: &Space, host: &Space, region: &Bounds) -> Option<Fit> {
         Some(in_place(Affine { linear, offset: there - linear * center }))
     };
     let holds = |fit: &Fit, tolerance: f64| {
-        let Some(exit) = fit.entry.inverse() else { return false };
-        let domain = &guest.deformation.domain;
-        let probes = guest
-            .deformation
-            .probes()
-            .chain(host.deformation.probes().map(|p| domain.clamp(exit.point(p))));
-        let theirs = |p: Vec3| fit.placement.point(host.deformation.point(fit.entry.point(p)));
-        // Probes are evenly spread, and so could all fall where two maps happen to agree.
-        let askew = [[0.137, 0.459, 0.811], [0.613, 0.877, 0.291], [0.941, 0.173, 0.557]];
-        let mut probes = askew.into_iter().map(|at| domain.frame().point(at.into())).chain(probes);
-        probes.all(|p| (theirs(p) - guest.step().point(p)).norm() <= tolerance)
+        let host = Step { deformation: &host.deformation, placement: fit.placement };
+        agree(Chain(&[guest.step()]), Chain(&[host]), &fit.entry, tolerance)
     };
     let entry =
         if guest.placement == host.placement { Affine::IDENTITY } else { undo * guest.placement };
@@ -175,4 +193,16 @@ fn fit(guest: &Space, host: &Space, region: &Bounds) -> Option<Fit> {
         .or_else(|| Some(in_place(same_box)).filter(|fit| holds(fit, exact)))
         .or_else(|| by_inversion().filter(|fit| holds(fit, exact)))
         .or_else(|| shifted().filter(|fit| holds(fit, rough)))
+}
+
+/// Whether `host` after `entry` is the same map as `guest`, all over the guest's domain.
+pub(super) fn agree(guest: Chain, host: Chain, entry: &Affine, tolerance: f64) -> bool {
+    let Some(exit) = entry.inverse() else { return false };
+    let (own, theirs) = (guest.0[0].deformation, host.0[0].deformation);
+    // Probes are evenly spread, and so could all fall where two maps happen to agree.
+    let askew = [[0.137, 0.459, 0.811], [0.613, 0.877, 0.291], [0.941, 0.173, 0.557]];
+    (askew.into_iter().map(|at| own.domain.frame().point(at.into())))
+        .chain(own.probes())
+        .chain(theirs.probes().map(|p| own.domain.clamp(exit.point(p))))
+        .all(|p| (host.point(entry.point(p)) - guest.point(p)).norm() <= tolerance)
 }

@@ -6,7 +6,8 @@
 //!
 //! So the tree is first rewritten as the same solid, in which each such surface has one source:
 //!
-//! - [`merge`] gives deformations that are truly one map a single grid.
+//! - [`merge`] gives deformations that are truly one map a single grid, and [`towers`] helps it
+//!   with those that are written as several.
 //! - [`face`] finds the deformed faces whose true images are plain [`surface`]s. A plane that is
 //!   bent is a cylinder, and a cylinder that is tapered is a cone.
 //! - [`contact`] picks those that lie nearer to a surface from outside their deformation than the
@@ -24,6 +25,7 @@ mod merge;
 mod push;
 mod rewrite;
 mod surface;
+mod towers;
 
 use std::sync::Arc;
 

@@ -216,7 +216,7 @@ impl Writer<'_> {
 }
 
 /// Holds the image of a box. No point of that is farther from a sample than samples are apart.
-fn image_box(bounds: &Bounds, chain: Chain) -> Bounds {
+pub(super) fn image_box(bounds: &Bounds, chain: Chain) -> Bounds {
     const SAMPLES: usize = 7;
     let (frame, deformation) = (bounds.frame(), chain.0[0].deformation);
     let local = bounds.mapped(&deformation.to_local).size();

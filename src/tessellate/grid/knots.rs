@@ -12,7 +12,7 @@ use crate::tessellate::Criteria;
 /// A seam has a cell this thin beside it, which takes up its step or crease.
 const SEAM_WIDTH: f64 = 1e-6;
 /// How many sags the sum above may come to. It is reached only along a cell's diagonal, and most of
-/// the error there slides within any surface.
+/// the error there slides within any surface. Along one axis the error may be only one sag.
 pub(super) const SAGS: f64 = 2.0;
 /// Cells stray this many times too far, which one halving of each side makes good. Bisection needs
 /// fewer polygons than knots do for the same error, but halves even a side that is straight.
@@ -145,7 +145,9 @@ fn fit_sags(axes: &mut [Axis; 3], probes: &[Probe], limit: f64) {
         for probe in probes {
             let sides = Vec3::from_fn(|axis, _| axes[axis].width(probe.cell[axis]));
             let parts = sides.component_mul(&(probe.bulges * sides)) / 8.0;
-            let excess = parts.sum() / limit;
+            let alone =
+                probe.bulges.diagonal().component_mul(&sides).component_mul(&sides) * (SAGS / 8.0);
+            let (parts, excess) = (parts.sup(&alone), parts.sum().max(alone.max()) / limit);
             for axis in (0..3).filter(|_| excess > 1.0) {
                 let share = &mut shares[axis][probe.cell[axis]];
                 let weight = parts[axis] / parts.max();

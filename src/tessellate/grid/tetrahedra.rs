@@ -137,7 +137,8 @@ impl<'a> Tetrahedra<'a> {
         let (projector, squared) = (gauge.projector, span.norm_squared());
         let bulges = (a.bulges + b.bulges) / 2.0;
         let bulge = span.dot(&(bulges * span)).max(EVENNESS * bulges.sum() * squared / 3.0);
-        let bulge = f64::from(bulge) * self.unit;
+        let along_an_axis = bulges.diagonal().component_mul(&span).component_mul(&span).max();
+        let bulge = f64::from(bulge.max(SAGS as f32 * along_an_axis)) * self.unit;
         let mut excess = bulge / (SAGS * criteria.max_sag);
         if criteria.max_size.is_finite() {
             excess = excess.max((a.view - b.view).norm() / criteria.max_size);

@@ -1,0 +1,119 @@
+//! How far scanform's own drawing has changed since an older picture version.
+//!
+//! Version 2 has other polygons for curved and deformed surfaces than version 1, though as close to
+//! the true ones. Edges move by part of a pixel, shading by a few levels, and a camera that is fitted
+//! to the solid by a little more. Pictures of flat faces alone are as they were.
+
+use image::{GenericImageView, Rgba, RgbaImage};
+use wide::f32x4;
+
+use super::drift::{Blurred, Drift, largest};
+use crate::render::is_framed;
+use crate::{RenderOptions, Scene, Shading};
+
+/// How far an edge may move, in pixels, and how many of 255 levels a colour may be off beside that.
+const SHIFT: f32 = 0.75;
+const LEVELS: f32 = 10.0;
+/// A thin line is as dark as the scan lines that it happens to cross make it. So a colour may also
+/// be off by this share of the contrast around it.
+const CONTRAST: f32 = 0.3;
+/// A scan line may just catch or just miss a crack or a level edge. What is at most so many rows
+/// high may therefore be off by so many levels more.
+const THIN: usize = 3;
+const FAINT: f32 = 45.0;
+/// How far a fitted camera may slide or zoom, as a share of the picture's longer side.
+const DRIFT: f32 = 0.01;
+/// A drift is not quite the same for near and far things. So much of it is added to the shift.
+const PARALLAX: f32 = 0.15;
+
+pub(super) struct Allowance {
+    shift: f32,
+    levels: f32,
+    drift: f32,
+    blur: u32,
+    /// A wireframe shows the polygons themselves, so only where it covers this can be compared.
+    background: Option<Rgba<u8>>,
+}
+
+impl Allowance {
+    pub fn since(version: u32, scene: &Scene, options: &RenderOptions) -> Option<Self> {
+        let has_curves = scene.solid.has_curves() || scene.ghosts.has_curves();
+        let options = options.for_scene(scene).ok().filter(|_| version < 2 && has_curves)?;
+        // Polygons that show, or that were asked to be coarse, differ by as much as they are.
+        let angle = options.max_angle.unwrap_or(0.0) as f32;
+        let side = options.size[0].max(options.size[1]) as f32;
+        let is_flat = options.shading == Some(Shading::Flat);
+        let is_sharp =
+            options.samples == Some(1) || options.outlines || options.axes || options.wireframe;
+        Some(Self {
+            shift: SHIFT + side * angle.to_radians().powi(2) / 4.0,
+            levels: LEVELS + angle + if is_flat || is_sharp { 1.5 * LEVELS } else { 0.0 },
+            drift: if is_framed(scene, &options) { DRIFT * side } else { 0.0 },
+            blur: 1 + u32::from(is_sharp),
+            background: options
+                .wireframe
+                .then(|| Rgba(options.background.components().map(|x| (x * 255.0 + 0.5) as u8))),
+        })
+    }
+
+    /// Gives the picture the golden's pixel wherever their difference is allowed. Each view, of
+    /// this size, has a camera of its own.
+    pub fn apply(&self, golden: &RgbaImage, picture: &mut RgbaImage, [width, height]: [u32; 2]) {
+        let [across, down] = [golden.width() / width, golden.height() / height];
+        for (left, top) in
+            (0..across * down).map(|view| (view % across * width, view / across * height))
+        {
+            let [old, new] = [golden, &*picture]
+                .map(|image| self.soften(image.view(left, top, width, height).to_image()));
+            let drift = Drift::find(&old, &new, self.drift);
+            let shift = self.shift + PARALLAX * drift.size();
+            let of_pixel = |p: [f32; 2]| {
+                excess(old.at(p), &new, drift.forwards(p), shift).max(excess(
+                    new.at(p),
+                    &old,
+                    drift.backwards(p),
+                    shift,
+                ))
+            };
+            let excesses: Vec<f32> = old.points().map(of_pixel).collect();
+            for (x, y) in (0..height).flat_map(|y| (0..width).map(move |x| (x, y))) {
+                let column = |row: u32| {
+                    if row < height { excesses[(row * width + x) as usize] } else { 0.0 }
+                };
+                if self.admits(y, column) {
+                    picture.put_pixel(left + x, top + y, *golden.get_pixel(left + x, top + y));
+                }
+            }
+        }
+    }
+
+    /// Whether a pixel may be off as far as it is, given how far each of its `column` is.
+    fn admits(&self, row: u32, column: impl Fn(u32) -> f32) -> bool {
+        let is_off = |row: &u32| column(*row) > self.levels;
+        let rows_off = (row..).take_while(is_off).take(THIN).count()
+            + (0..row).rev().take_while(is_off).take(THIN).count();
+        !is_off(&row) || rows_off <= THIN && column(row) <= self.levels + FAINT
+    }
+
+    fn soften(&self, mut image: RgbaImage) -> Blurred {
+        if let Some(background) = self.background {
+            let ink = Rgba([0, 1, 2, 3].map(|i| if i == 3 { 255 } else { background[i] ^ 0x40 }));
+            image.pixels_mut().filter(|pixel| **pixel != background).for_each(|pixel| *pixel = ink);
+        }
+        Blurred::new(&image, self.blur)
+    }
+}
+
+/// By how many levels a colour is outside those that a picture has within `shift` of a point.
+fn excess(color: f32x4, picture: &Blurred, [x, y]: [f32; 2], shift: f32) -> f32 {
+    let (mut least, mut most) = (picture.at([x, y]), picture.at([x, y]));
+    if color == least {
+        return 0.0;
+    }
+    let steps = (2.0 * shift).ceil().min(8.0) as i32;
+    let offsets = || (-steps..=steps).map(|step| shift * step as f32 / steps as f32);
+    for sample in offsets().flat_map(|dx| offsets().map(move |dy| picture.at([x + dx, y + dy]))) {
+        (least, most) = (least.min(sample), most.max(sample));
+    }
+    largest((color - most).max(least - color) - (most - least) * CONTRAST)
+}

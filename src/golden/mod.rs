@@ -1,0 +1,100 @@
+//! Golden pictures: how they are stored, and how a picture is held against one.
+
+mod allowance;
+mod compare;
+mod drift;
+
+use std::path::Path;
+
+use image::RgbaImage;
+
+use crate::error::{Error, Result};
+use crate::formats::{self, Compression};
+use crate::{RenderOptions, Scene};
+use allowance::Allowance;
+pub use compare::{Comparison, Tolerance, compare, side_by_side};
+
+/// The keyword of the PNG text chunk that holds the version.
+const KEYWORD: &str = "scanform picture version";
+
+/// A stored picture, with the version of scanform's drawing that made it.
+///
+/// ```
+/// use scanform::{Comparison, Golden, RenderOptions, Scene, Solid, Tolerance, compare, render};
+///
+/// let (scene, options) = (Scene::new(Solid::sphere(1.0)), RenderOptions::default());
+/// # let folder = tempfile::tempdir().unwrap();
+/// # let path = folder.path().join("ball.png");
+/// Golden::new(render(&scene, &options)?.into_image()).save(&path)?;
+///
+/// let golden = Golden::open(&path)?;
+/// let picture = golden.reconcile(render(&scene, &options)?.image(), &scene, &options);
+/// assert_eq!(compare(golden.image(), &picture, Tolerance::default()), Comparison::Same);
+/// # Ok::<(), scanform::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Golden {
+    image: RgbaImage,
+    version: u32,
+}
+
+impl Golden {
+    /// The picture version that this release draws. It rises whenever any pixel changes.
+    pub const VERSION: u32 = 2;
+
+    /// A picture that this release has drawn.
+    pub fn new(image: RgbaImage) -> Self {
+        Self { image, version: Self::VERSION }
+    }
+
+    /// Reads a PNG file. One that states no version is of version 1.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let unreadable = |why: &dyn std::fmt::Display| {
+            Error::new(format!("unreadable golden {}: {why}", path.display()))
+        };
+        let bytes = std::fs::read(path).map_err(|error| unreadable(&error))?;
+        let image =
+            image::load_from_memory(&bytes).map_err(|error| unreadable(&error))?.into_rgba8();
+        let version = formats::png_text(&bytes, KEYWORD).map_or(Ok(1), |text| text.trim().parse());
+        Ok(Self {
+            image,
+            version: version.map_err(|_| unreadable(&"its picture version is not a number"))?,
+        })
+    }
+
+    /// Writes a PNG file that states the version. If that fails, an earlier file is left whole.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        let text = [(KEYWORD, self.version.to_string())];
+        formats::write_file(path, &formats::encode_png_with(&self.image, Compression::Best, &text)?)
+    }
+
+    /// The pixels.
+    pub fn image(&self) -> &RgbaImage {
+        &self.image
+    }
+
+    /// The picture version that drew it.
+    pub fn version(&self) -> u32 {
+        self.version
+    }
+
+    /// A picture of a scene, with the golden's own pixel wherever the two differ by no more than
+    /// scanform's drawing has changed since the golden's version. What still differs is a change to
+    /// the model. The picture may be several views of the options' size, side by side.
+    pub fn reconcile(
+        &self,
+        picture: &RgbaImage,
+        scene: &Scene,
+        options: &RenderOptions,
+    ) -> RgbaImage {
+        let mut reconciled = picture.clone();
+        if let Some(allowance) = Allowance::since(self.version, scene, options)
+            && self.image.dimensions() == picture.dimensions()
+            && self.image != *picture
+        {
+            allowance.apply(&self.image, &mut reconciled, options.size);
+        }
+        reconciled
+    }
+}
