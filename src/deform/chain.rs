@@ -2,8 +2,8 @@
 
 use smallvec::SmallVec;
 
-use super::Deformation;
-use crate::geometry::{Affine, Mat3, Vec3};
+use super::{Deformation, indices};
+use crate::geometry::{Affine, Bounds, Mat3, Vec3};
 
 /// A deformation, and the affine map that places its result in the next space out.
 #[derive(Clone, Copy)]
@@ -39,6 +39,31 @@ impl Chain<'_> {
             let (image, outer) = step.point_and_jacobian(p);
             (image, outer * inner)
         })
+    }
+
+    /// A box that holds the image of one. That cannot bulge between two samples by half
+    /// their distance. The chain must not be empty.
+    pub fn image(self, bounds: &Bounds) -> Bounds {
+        let (frame, first) = (bounds.frame(), self.0[0].deformation);
+        let local = bounds.mapped(&first.to_local).size();
+        let counts =
+            [0, 1, 2].map(|axis| 6 + (local[axis] * first.grain[axis] as f64).min(40.0) as usize);
+        let image = |index: [usize; 3]| {
+            self.point(
+                frame
+                    .point(Vec3::from_fn(|axis, _| index[axis] as f64 / (counts[axis] - 1) as f64)),
+            )
+        };
+        let points: Vec<Vec3> = indices(counts).map(image).collect();
+        let strides = [counts[1] * counts[2], counts[2], 1];
+        let gap = |(slot, index): (usize, [usize; 3])| {
+            let behind = (0..3).filter(|&axis| index[axis] > 0);
+            behind
+                .map(|axis| (points[slot] - points[slot - strides[axis]]).norm())
+                .fold(0.0, f64::max)
+        };
+        let widest = indices(counts).enumerate().map(gap).fold(0.0, f64::max);
+        Bounds::around(points).padded(widest / 2.0)
     }
 
     /// Whether the placements together turn solids inside out.

@@ -86,7 +86,10 @@ impl Solid {
         Self::union((0..count as u32).map(|i| {
             let mut part = whole.clone();
             (part.domain.min.x, part.domain.max.x) = (cut(i), cut(i + 1));
-            Self::intersection([self.clone(), Self::cube([1.0; 3]).mapped(part.domain.frame())])
+            // Only its ends may cut, even a solid whose faces have been pushed out to be flush.
+            let room = Vec3::new(0.0, 1.0, 1.0) * domain.size().yz().norm();
+            let slab = Bounds { min: part.domain.min - room, max: part.domain.max + room };
+            Self::intersection([self.clone(), Self::cube([1.0; 3]).mapped(slab.frame())])
                 .under(part)
         }))
     }

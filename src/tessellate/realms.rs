@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::criteria::Criteria;
-use super::flush::{Layout, Seat, image_of};
+use super::flush::{Layout, Seat};
 use super::gauge::Gauge;
 use super::grid::{Grid, Map};
 use crate::deform::{Chain, Step};
@@ -113,9 +113,7 @@ impl<'a> Survey<'a> {
             census.domain = census.domain.span(&seat.bounds());
             let shift = layout.shift(index);
             if shift != Affine::IDENTITY {
-                let moves = image_of(&assembly.spaces[index])
-                    .corners()
-                    .map(|p| (shift.point(p) - p).norm());
+                let moves = layout.image(index).corners().map(|p| (shift.point(p) - p).norm());
                 census.blur = moves.into_iter().fold(census.blur, f64::max);
             }
         }

@@ -126,3 +126,62 @@ fn names_and_messages_stay_text_in_the_reports() {
             && xml.contains("tests=\"2\" failures=\"2\"")
     );
 }
+
+/// Models with the goldens that picture version 1 made of them. These are never updated.
+fn version_1() -> Sandbox {
+    let sandbox = Sandbox::with(&[]);
+    for entry in
+        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/cli/version-1")).unwrap()
+    {
+        let (path, name) =
+            entry.map(|it| (it.path(), it.file_name().into_string().unwrap())).unwrap();
+        let folder = if name.ends_with(".png") { "golden" } else { "scenes" };
+        sandbox.write(&format!("{folder}/{name}"), std::fs::read(path).unwrap());
+    }
+    sandbox
+}
+
+#[test]
+fn goldens_of_version_1_pass_until_they_are_renewed() {
+    let sandbox = version_1();
+    assert_eq!(
+        sandbox.succeed("test").output,
+        "4 goldens are of an older picture version: --update would renew them\n4 passed, 0 failed, 0 skipped\n"
+    );
+    assert_eq!(
+        sandbox.succeed("test --update").output.matches("it was of picture version 1").count(),
+        4
+    );
+    let renewed = scanform::Golden::open(sandbox.path("golden/twist.png")).unwrap();
+    assert_eq!(renewed.version(), scanform::Golden::VERSION);
+    assert_eq!(sandbox.succeed("test").output, "4 passed, 0 failed, 0 skipped\n");
+}
+
+#[test]
+fn goldens_of_version_1_still_catch_small_changes() {
+    for (model, from, to) in [
+        // By two pixels or so, a shade, and a hole three pixels wide.
+        ("twist.scene", "r = 4.5", "r = 4.8"),
+        ("twist.scene", "twist(200)", "twist(204)"),
+        ("wave-bowl.scene", "wall = 2.5", "wall = 3"),
+        ("wave-bowl.scene", "#1d8a99", "#1d8ab0"),
+        (
+            "quadrics.scene",
+            "wedge(2, center = true);",
+            "difference() { wedge(2, center = true); rotate([56, 0, 12]) translate([-0.4, 0, 0]) cylinder(h = 9, r = 0.05, center = true); }",
+        ),
+        // Flat faces are drawn as they were, and so get no allowance.
+        ("flush-bore.scad", "difference()", "rotate(0.02) difference()"),
+    ] {
+        let (sandbox, path) = (version_1(), format!("scenes/{model}"));
+        let source = String::from_utf8(sandbox.read(&path)).unwrap();
+        assert!(source.contains(from));
+        sandbox.write(&path, source.replace(from, to));
+        let outcome = sandbox.run(&format!("test {path}"));
+        assert!(
+            outcome.status == 1 && outcome.output.contains("pixels differ"),
+            "{to}: {}",
+            outcome.output
+        );
+    }
+}

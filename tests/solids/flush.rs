@@ -281,9 +281,7 @@ fn random_bent_parts_are_flush_on_unbent_ones() {
         let part = random_part(rng, 3);
         if !part.0.is_empty() {
             let wrong = wrong_pixels(&part, &looking(random::eye(rng, 40.0), [0.0; 3], 100));
-            if wrong > 0 {
-                eprintln!("seed {seed}: {wrong} pixels are wrong");
-            }
+            assert_eq!(wrong, 0, "seed {seed}");
         }
     }
 }

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::face::{Deformed, Face, Part, parts, uncertainty};
-use super::merge::image_of;
 use super::surface::Surface;
 use super::{AGREEMENT, Layout};
 use crate::deform::{Chain, Step};
@@ -147,12 +146,11 @@ impl Search<'_> {
 
     /// Those of the realms that have anything beside them.
     fn candidates(&self) -> Vec<Candidate> {
-        let spaces = &self.layout.assembly.spaces;
         let image = |leaves: &Vec<(usize, Vec<usize>)>| {
             let mut outermost: Vec<usize> =
                 leaves.iter().filter_map(|(_, spaces)| spaces.last().copied()).collect();
             outermost.dedup();
-            outermost.iter().fold(Bounds::EMPTY, |all, &space| all.span(&image_of(&spaces[space])))
+            outermost.iter().fold(Bounds::EMPTY, |all, &space| all.span(&self.layout.image(space)))
         };
         let images: Vec<Bounds> = self.level.deformed.values().map(image).collect();
         let (index, mut jobs) = (Bvh::new(&images), Vec::new());
@@ -198,11 +196,18 @@ impl Search<'_> {
                 Contact { leaf: index, depth: spaces.len(), face, reach, pins: Arc::new([]) };
             Candidate { contact, realm, bounds, tolerance }
         };
-        Deformed { leaf, chain, domain, tolerance, axes }
-            .faces()
-            .into_iter()
-            .map(candidate)
-            .collect()
+        Deformed {
+            leaf,
+            chain,
+            domain,
+            is_merged: self.layout.seats[spaces[0]].is_merged,
+            tolerance,
+            axes,
+        }
+        .faces()
+        .into_iter()
+        .map(candidate)
+        .collect()
     }
 
     /// Polygons are coarsest where a face is farthest from the eye.

@@ -159,6 +159,8 @@ pub(super) struct Deformed<'a> {
     pub chain: Chain<'a>,
     /// In the leaf's space.
     pub domain: Bounds,
+    /// Whether that space has others in its realm.
+    pub is_merged: bool,
     pub tolerance: f64,
     /// Frames whose Z is the axis of some round primitive nearby.
     pub axes: Vec<Affine>,
@@ -173,7 +175,7 @@ pub(super) struct Face {
     /// The least and the greatest change in the surface's distance for a unit of lift. They are
     /// negative if the leaf is outside the surface.
     pub rates: [f64; 2],
-    /// Whether its polygons will lie in its plane as they are.
+    /// Whether its polygons will do as they are.
     pub is_exact: bool,
 }
 
@@ -227,8 +229,21 @@ impl Deformed<'_> {
         );
         let is_exact =
             surface.is_flat() && self.keeps_flat(&ASKEW.map(|at| chart.point(at, 0.0)), &surface);
+        let is_exact = is_exact || surface.is_flat() && self.is_a_seam(&chart);
         let rates = [least, most].map(|size| size.copysign(rates[0]));
         (least > 0.0).then_some(Face { part: *part, surface, points, rates, is_exact })
+    }
+
+    /// Whether a face is where the ends of a ring meet. Pushed out, each would be in the other.
+    fn is_a_seam(&self, chart: &Chart) -> bool {
+        let own = self.leaf.shape.envelope(&self.leaf.placement).overlap(&self.domain);
+        let x = chart.point([0.5; 2], 0.0).x;
+        let is_an_end = (x - own.min.x).min(own.max.x - x) < 0.01 * own.size().x;
+        is_an_end
+            && self.chain.0[0]
+                .deformation
+                .period()
+                .is_some_and(|period| own.size().x > 0.98 * period)
     }
 
     /// A grid keeps a plane that it has knots on, and one whose distance is linear in what goes in.
@@ -238,7 +253,9 @@ impl Deformed<'_> {
             let is_at = |axis: usize, end: f64| {
                 (local.min[axis] - end).abs().max((local.max[axis] - end).abs()) < 1e-12
             };
-            (0..3).any(|axis| is_at(axis, 0.0) || is_at(axis, 1.0))
+            // Laps that lie on one another need evenly spaced knots, wherever those fall.
+            let first = usize::from(self.is_merged && step.deformation.period().is_some());
+            (first..3).any(|axis| is_at(axis, 0.0) || is_at(axis, 1.0))
         };
         let normal = plane.frame.linear.column(2);
         let gradient = |p: Vec3| self.chain.point_and_jacobian(p).1.tr_mul(&normal);

@@ -20,6 +20,8 @@ const NEAR: f64 = 0.02;
 pub(in crate::tessellate) struct Seat {
     /// The space whose deformation and coordinates it has. Its placement may differ a little.
     pub realm: usize,
+    /// Whether the realm has other spaces.
+    pub is_merged: bool,
     /// The box that its operands are cut to, and the map to the coordinates that this is in.
     pub domain: Bounds,
     pub to_domain: Affine,
@@ -27,7 +29,7 @@ pub(in crate::tessellate) struct Seat {
 
 impl Seat {
     pub(super) fn own(realm: usize, domain: Bounds) -> Self {
-        Self { realm, domain, to_domain: Affine::IDENTITY }
+        Self { realm, is_merged: false, domain, to_domain: Affine::IDENTITY }
     }
 
     /// The box around the domain.
@@ -66,6 +68,7 @@ pub(super) fn merge(assembly: &mut Arc<Assembly>) -> Vec<Seat> {
                 let space = &mut Arc::make_mut(tree.assembly).spaces[index];
                 (space.deformation, space.placement) = (deformation, placement);
                 tree.seats[index].realm = realm;
+                (tree.seats[index].is_merged, tree.seats[realm].is_merged) = (true, true);
                 tree.change_coordinates(index, &entry);
             }
             pending.push(
@@ -155,8 +158,8 @@ fn realms_among(spaces: &[Space], siblings: &[usize]) -> Vec<(usize, Vec<(usize,
     realms
 }
 
-/// Holds all that a space's deformation makes, in the space around it.
-pub(in crate::tessellate) fn image_of(space: &Space) -> Bounds {
+/// About where a space's result is, until it is merged.
+pub(super) fn image_of(space: &Space) -> Bounds {
     let image = Bounds::around(space.deformation.probes().map(|p| space.step().point(p)));
     image.padded(2.0 * NEAR * image.size().norm())
 }

@@ -30,9 +30,10 @@ mod towers;
 use std::sync::Arc;
 
 use super::Criteria;
+use crate::deform::Chain;
 use crate::geometry::{Affine, Bounds, Vec3};
 use crate::model::{Assembly, Projector};
-pub(super) use merge::{Seat, image_of};
+pub(super) use merge::Seat;
 
 /// Surfaces that agree to this share of a solid's size are one. A deformation that is fitted to a
 /// deformed solid is known no better.
@@ -79,6 +80,11 @@ impl Layout {
         let [own, shared] =
             [space, self.seats[space].realm].map(|it| self.assembly.spaces[it].placement);
         shared.inverse().filter(|_| own != shared).map_or(Affine::IDENTITY, |undo| own * undo)
+    }
+
+    /// Holds all that a space's deformation makes, in the space around it.
+    pub fn image(&self, space: usize) -> Bounds {
+        Chain(&[self.assembly.spaces[space].step()]).image(&self.seats[space].bounds())
     }
 
     pub fn trim(&self, leaf: usize) -> Option<&Trim> {

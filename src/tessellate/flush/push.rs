@@ -11,7 +11,16 @@ use crate::geometry::{Affine, Mat3, Mesh, Vec3, narrow, sides, unit};
 use crate::model::{Leaf, Shape};
 
 /// A corner may move this many times as far as its faces.
-const LONGEST_MOVE: f64 = 6.0;
+const LONGEST_MOVE: f64 = 2.2;
+
+/// How many times its lift the rim of a flat face may have slid within its plane.
+pub(super) fn slide(pushed: &Leaf) -> f64 {
+    let Shape::Cone { radii: [bottom, top], facets: None } = pushed.shape else {
+        return LONGEST_MOVE;
+    };
+    let [x, y, z] = [0, 1, 2].map(|axis| pushed.placement.linear.column(axis).norm());
+    LONGEST_MOVE + (top - bottom).abs() * x.max(y) / z
+}
 
 /// A true cone, sphere or torus, with each of these parts lifted.
 pub(super) fn round(leaf: &Leaf, lifts: &[(Part, f64)]) -> (Shape, Affine) {

@@ -7,8 +7,8 @@ use super::contact::Contact;
 use super::face::{Part, uncertainty};
 use super::push::{self, Lift};
 use super::{Layout, Seat, Trim};
-use crate::deform::{Chain, Step, indices};
-use crate::geometry::{Affine, Bounds, Mesh, Vec3, stretch};
+use crate::deform::{Chain, Step};
+use crate::geometry::{Affine, Bounds, Mesh, stretch};
 use crate::model::{Assembly, Expression, Leaf, Operator, Polyhedron, Shape};
 
 /// A mesh is parted at each plane that has material on both sides, so only so many are taken.
@@ -161,13 +161,15 @@ impl Writer<'_> {
         self.widen(&spaces, &leaf, faces);
         let steps: Vec<Step> = spaces.iter().map(|&space| assembly.spaces[space].step()).collect();
         let own = leaf.shape.envelope(&leaf.placement).overlap(&self.seats[spaces[0]].bounds());
-        let bounds = image_box(&own, Chain(&steps)).padded(reach);
+        let bounds = Chain(&steps).image(&own).padded(reach);
         for pushed in faces {
             let Contact { face, reach, pins, .. } = pushed.contact;
             let (operator, (shape, placement), trim) = if face.surface.is_flat() {
-                let height = (pushed.lift() * face.rates[1].abs() + reach) * 2.0;
-                let margin =
-                    4.0 * height + 0.03 * Bounds::around(face.points.iter().copied()).size().norm();
+                // It is kept small, or it would reach the far side of a leaf that is bent round.
+                let lifted = pushed.lift() * face.rates[1].abs();
+                let size = Bounds::around(face.points.iter().copied()).size().norm();
+                let (height, margin) =
+                    (lifted + reach, push::slide(&leaf) * lifted + reach / 2.0 + 0.01 * size);
                 (
                     Operator::Difference,
                     face.surface.slab(pushed.side(), &face.points, margin, height),
@@ -213,26 +215,4 @@ impl Writer<'_> {
             margin *= stretch(&space.step().point_and_jacobian(old.bounds().center()).1);
         }
     }
-}
-
-/// Holds the image of a box. No point of that is farther from a sample than samples are apart.
-pub(super) fn image_box(bounds: &Bounds, chain: Chain) -> Bounds {
-    const SAMPLES: usize = 7;
-    let (frame, deformation) = (bounds.frame(), chain.0[0].deformation);
-    let local = bounds.mapped(&deformation.to_local).size();
-    let counts = [0, 1, 2]
-        .map(|axis| SAMPLES + (local[axis] * deformation.grain[axis] as f64).min(200.0) as usize);
-    let image = |index: [usize; 3]| {
-        chain.point(
-            frame.point(Vec3::from_fn(|axis, _| index[axis] as f64 / (counts[axis] - 1) as f64)),
-        )
-    };
-    let points: Vec<Vec3> = indices(counts).map(image).collect();
-    let strides = [counts[1] * counts[2], counts[2], 1];
-    let gap = |(slot, index): (usize, [usize; 3])| {
-        let behind = (0..3).filter(|&axis| index[axis] > 0);
-        behind.map(|axis| (points[slot] - points[slot - strides[axis]]).norm()).fold(0.0, f64::max)
-    };
-    let widest = indices(counts).enumerate().map(gap).fold(0.0, f64::max);
-    Bounds::around(points).padded(widest)
 }

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use super::AGREEMENT;
 use super::merge::{Seat, Tree, agree, image_of};
-use super::rewrite::image_box;
 use crate::deform::{Chain, Step};
 use crate::geometry::{Affine, Bounds, Bvh};
 use crate::model::Space;
@@ -68,7 +67,7 @@ fn rebuild(tree: &mut Tree, guest: &[usize], host: &[usize], entry: &Affine) -> 
         let parent = if copy + 1 < first + host.len() { Some(copy + 1) } else { parent };
         let space =
             Space { parent, cuts, location: location.clone(), ..assembly.spaces[original].clone() };
-        let image = image_box(&seat.bounds(), Chain(&[space.step()]));
+        let image = Chain(&[space.step()]).image(&seat.bounds());
         tree.seats.push(std::mem::replace(&mut seat, Seat::own(copy + 1, image)));
         tree.children.push(Vec::from_iter((copy > first).then(|| copy - 1)));
         tree.leaves.push(Vec::new());

@@ -202,7 +202,7 @@ impl Axis {
         let inner = seams
             .iter()
             .chain(&[0.0, 1.0])
-            .filter(|&&seam| low + 1e3 * margin < seam && seam < high - 1e3 * margin);
+            .filter(|&&seam| low + margin < seam && seam < high - margin);
         breaks.extend(inner.chain([&high]));
         breaks.sort_by(f64::total_cmp);
         breaks.dedup();
