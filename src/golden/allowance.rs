@@ -18,7 +18,7 @@ const LEVELS: f32 = 10.0;
 /// be off by this share of the contrast around it.
 const CONTRAST: f32 = 0.3;
 /// A scan line may just catch or just miss a crack or a level edge. What is at most so many rows
-/// high may therefore be off by so many levels more.
+/// high, and beside an edge, may therefore be off by so many levels more.
 const THIN: usize = 3;
 const FAINT: f32 = 45.0;
 /// How far a fitted camera may slide or zoom, as a share of the picture's longer side.
@@ -68,17 +68,13 @@ impl Allowance {
             let drift = Drift::find(&old, &new, self.drift);
             let shift = self.shift + PARALLAX * drift.size();
             let of_pixel = |p: [f32; 2]| {
-                excess(old.at(p), &new, drift.forwards(p), shift).max(excess(
-                    new.at(p),
-                    &old,
-                    drift.backwards(p),
-                    shift,
-                ))
+                let lost = Excess::of(old.at(p), &new, drift.forwards(p), shift);
+                lost.with(Excess::of(new.at(p), &old, drift.backwards(p), shift))
             };
-            let excesses: Vec<f32> = old.points().map(of_pixel).collect();
+            let excesses: Vec<Excess> = old.points().map(of_pixel).collect();
             for (x, y) in (0..height).flat_map(|y| (0..width).map(move |x| (x, y))) {
                 let column = |row: u32| {
-                    if row < height { excesses[(row * width + x) as usize] } else { 0.0 }
+                    excesses.get((row * width + x) as usize).copied().unwrap_or_default()
                 };
                 if self.admits(y, column) {
                     picture.put_pixel(left + x, top + y, *golden.get_pixel(left + x, top + y));
@@ -88,11 +84,12 @@ impl Allowance {
     }
 
     /// Whether a pixel may be off as far as it is, given how far each of its `column` is.
-    fn admits(&self, row: u32, column: impl Fn(u32) -> f32) -> bool {
-        let is_off = |row: &u32| column(*row) > self.levels;
-        let rows_off = (row..).take_while(is_off).take(THIN).count()
+    fn admits(&self, row: u32, column: impl Fn(u32) -> Excess) -> bool {
+        let is_off = |row: &u32| column(*row).levels > self.levels;
+        let rows_off = (row..).take_while(is_off).take(THIN + 1).count()
             + (0..row).rev().take_while(is_off).take(THIN).count();
-        !is_off(&row) || rows_off <= THIN && column(row) <= self.levels + FAINT
+        let Excess { levels, contrast } = column(row);
+        !is_off(&row) || rows_off <= THIN && levels <= self.levels + FAINT.min(2.0 * contrast)
     }
 
     fn soften(&self, mut image: RgbaImage) -> Blurred {
@@ -104,16 +101,33 @@ impl Allowance {
     }
 }
 
-/// By how many levels a colour is outside those that a picture has within `shift` of a point.
-fn excess(color: f32x4, picture: &Blurred, [x, y]: [f32; 2], shift: f32) -> f32 {
-    let (mut least, mut most) = (picture.at([x, y]), picture.at([x, y]));
-    if color == least {
-        return 0.0;
+/// How a colour stands to those that a picture has near a point.
+#[derive(Clone, Copy, Default)]
+struct Excess {
+    /// By how many it is outside them.
+    levels: f32,
+    /// How far they are from each other.
+    contrast: f32,
+}
+
+impl Excess {
+    fn of(color: f32x4, picture: &Blurred, [x, y]: [f32; 2], shift: f32) -> Self {
+        let (mut least, mut most) = (picture.at([x, y]), picture.at([x, y]));
+        if color == least {
+            return Self { levels: 0.0, contrast: f32::INFINITY };
+        }
+        let steps = (2.0 * shift).ceil().min(8.0) as i32;
+        let offsets = || (-steps..=steps).map(|step| shift * step as f32 / steps as f32);
+        for sample in offsets().flat_map(|dx| offsets().map(move |dy| picture.at([x + dx, y + dy])))
+        {
+            (least, most) = (least.min(sample), most.max(sample));
+        }
+        let levels = largest((color - most).max(least - color) - (most - least) * CONTRAST);
+        Self { levels, contrast: largest(most - least) }
     }
-    let steps = (2.0 * shift).ceil().min(8.0) as i32;
-    let offsets = || (-steps..=steps).map(|step| shift * step as f32 / steps as f32);
-    for sample in offsets().flat_map(|dx| offsets().map(move |dy| picture.at([x + dx, y + dy]))) {
-        (least, most) = (least.min(sample), most.max(sample));
+
+    /// Of a pixel in each picture against the other. Only an edge that is in both counts.
+    fn with(self, other: Self) -> Self {
+        Self { levels: self.levels.max(other.levels), contrast: self.contrast.min(other.contrast) }
     }
-    largest((color - most).max(least - color) - (most - least) * CONTRAST)
 }

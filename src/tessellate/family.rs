@@ -67,11 +67,13 @@ impl<'a> Member<'a> {
         self.leaf.shape.envelope(&(undo * self.leaf.placement))
     }
 
-    /// As the gauge's, but zero where a quadric runs on beyond its cell.
-    pub fn magnification(&self, center: Vec3, radius: f64) -> f64 {
+    /// As the gauge's, for lengths `along` a vector or else any, but zero where a quadric runs on beyond its cell.
+    pub fn magnification(&self, along: Option<Vec3>, center: Vec3, radius: f64) -> f64 {
         let matters =
             self.leaf.shape.quadric().is_none() || self.envelope.padded(radius).holds(center);
-        if matters { self.gauge.magnification(center, radius) } else { 0.0 }
+        let directions =
+            along.map_or(Mat3::identity(), |along| unit(along) * Vec3::x().transpose());
+        if matters { self.gauge.magnification_of(&directions, center, radius) } else { 0.0 }
     }
 
     /// The radius, or the longest semi-axis.
@@ -96,7 +98,13 @@ impl<'a> Member<'a> {
     }
 
     pub fn radius_in_pixels(&self) -> f64 {
-        self.radius() * self.gauge.overall(&self.envelope)
+        // A cone's sides sag only across its axis.
+        let mut directions = Mat3::identity();
+        if matches!(self.form, Some(Form::Cone(_))) {
+            directions = self.placement.linear / self.radius();
+            directions.column_mut(2).fill(0.0);
+        }
+        self.radius() * self.gauge.overall(&directions, &self.envelope)
     }
 
     /// Its centre or the foot of its axis, and a key for its proportions.

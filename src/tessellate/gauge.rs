@@ -45,6 +45,12 @@ impl<'a> Gauge<'a> {
     /// The most pixels to a unit within a ball, or zero if none of it can be seen.
     #[inline]
     pub fn magnification(&self, center: Vec3, radius: f64) -> f64 {
+        self.magnification_of(&Mat3::identity(), center, radius)
+    }
+
+    /// Likewise for lengths in some directions only: those that `directions` makes of unit vectors.
+    #[inline]
+    pub fn magnification_of(&self, directions: &Mat3, center: Vec3, radius: f64) -> f64 {
         let Some((step, domain)) = self.levels.first() else {
             return self.projector.magnification(center, radius);
         };
@@ -55,12 +61,16 @@ impl<'a> Gauge<'a> {
         let ball = [center.add_scalar(-radius), center.add_scalar(radius)];
         let may_hide_a_lattice =
             step.deformation.may_tear() && step.deformation.is_finer_than(&ball);
-        let local = if may_hide_a_lattice { self.greatest_stretch } else { stretch(&jacobian) };
+        let local = if may_hide_a_lattice {
+            self.greatest_stretch
+        } else {
+            stretch(&(jacobian * directions))
+        };
         local * self.projector.magnification(image, radius * self.greatest_stretch + self.blur)
     }
 
     /// One magnification for something that is refined all over alike.
-    pub fn overall(&self, bounds: &Bounds) -> f64 {
+    pub fn overall(&self, directions: &Mat3, bounds: &Bounds) -> f64 {
         let Some((_, domain)) = self.levels.first() else {
             let view = self.projector.to_view * bounds.frame();
             let reach = |along: Vec3| (view.linear.transpose() * along).abs().sum() / 2.0;
@@ -74,6 +84,8 @@ impl<'a> Gauge<'a> {
         }
         let (frame, radius) = (bounds.frame(), bounds.size().norm() / 6.0);
         let centers = indices([3; 3]).map(|index| index.map(|i| (i as f64 + 0.5) / 3.0));
-        centers.map(|at| self.magnification(frame.point(at.into()), radius)).fold(0.0, f64::max)
+        centers
+            .map(|at| self.magnification_of(directions, frame.point(at.into()), radius))
+            .fold(0.0, f64::max)
     }
 }

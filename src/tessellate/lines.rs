@@ -80,12 +80,16 @@ impl Strip<'_> {
         };
         // A deformation is gauged at the middle of a piece, so that must not be all of the strip.
         let is_local = depth >= 2;
-        let at_most = parts_at(sheet.member.magnification(center, 1.1 * radius));
+        // The sag points one way, if the arc is short and the piece is local.
+        let (sag, chord) = (center - (arcs[1][0] + arcs[1][2]) / 2.0, arcs[1][2] - arcs[1][0]);
+        let along = (is_local && sag.norm() < 0.05 * chord.norm()).then_some(sag);
+        let at_most = parts_at(sheet.member.magnification(along, center, 1.1 * radius));
         if self.parts >= MOST_PARTS || at_most == 0.0 || is_local && at_most <= self.parts {
             return;
         }
         let is_square = (arcs[2][1] - arcs[0][1]).norm() <= (arcs[1][2] - arcs[1][0]).norm();
-        let is_settled = || at_most <= 1.1 * parts_at(sheet.member.magnification(center, 0.0));
+        let is_settled =
+            || at_most <= 1.1 * parts_at(sheet.member.magnification(along, center, 0.0));
         if is_local && (is_square || depth >= MAX_DEPTH || is_settled()) {
             self.parts = at_most;
         } else {

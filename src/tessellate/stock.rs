@@ -155,7 +155,9 @@ impl<'a> Shelf<'a> {
         });
         let magnification = |center: Vec3, radius: f64| {
             let of = |&(member, size): &(&Member, f64)| {
-                size * member.magnification(member.placement.point(center), radius * size)
+                // A small triangle sags along its radius.
+                let along = (radius < 0.3).then(|| member.placement.linear * center);
+                size * member.magnification(along, member.placement.point(center), radius * size)
             };
             distinct.iter().map(of).fold(0.0, f64::max)
         };

@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 
 use super::Grid;
 use super::knots::{SAGS, norms};
-use crate::geometry::{Mat3, Vec3, normal_matrix, stretch};
+use crate::geometry::{Mat3, Vec3, normal_matrix, stretch, unit};
 
 const EDGES: [[usize; 2]; 6] = [[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]];
 /// The square of the shortest edge that is split, in cells.
@@ -22,6 +22,10 @@ const SHORTEST: f64 = 1e-9;
 /// An edge along which the map is straight counts as straying this share of what a diagonal of its
 /// length would. Were it never split, the tetrahedra on it would turn to needles.
 const EVENNESS: f32 = 0.5;
+
+/// An edge's error counts within this share of its length from its middle. At its ends, and at the
+/// other corners of its tetrahedra, there is none.
+const INFLUENCE: f64 = 0.7;
 
 /// The map at a corner, and what it takes to judge the edges there.
 pub(super) struct Corner {
@@ -143,14 +147,26 @@ impl<'a> Tetrahedra<'a> {
         if criteria.max_size.is_finite() {
             excess = excess.max((a.view - b.view).norm() / criteria.max_size);
         }
-        // The tetrahedra on the edge reach about as far from its middle as it is long.
-        let (middle, length) = ((a.view + b.view) / 2.0, f64::from(squared).sqrt() * self.unit);
+        let (middle, length) =
+            ((a.view + b.view) / 2.0, INFLUENCE * f64::from(squared).sqrt() * self.unit);
+        let sides = (a.sides + b.sides) / 2.0;
         let reach = |along: Vec3| {
-            let of = |corner: &Corner| corner.sides.tr_mul(&along.cast()).norm();
-            f64::from(of(a).max(of(b))) * length + (2.0 * bulge + gauge.blur) * along.norm()
+            f64::from(sides.tr_mul(&along.cast()).norm()) * length
+                + (bulge + gauge.blur) * along.norm()
         };
-        let depth = a.view.z.min(b.view.z).min(2.0 * (middle.z - reach(Vec3::z())));
-        excess * projector.magnification_at(depth) > 1.0 && projector.sees(middle, reach)
+        let strays_at = |depth: f64| excess * projector.magnification_at(depth) > 1.0;
+        let nearest = a.view.z.min(b.view.z).max(middle.z / 2.0);
+        // The eye may be close to a long cell that is close to neither end. What is in sight is
+        // about as deep as it is far, and so no nearer than any plane between the eye and the cell.
+        let passes_near = || {
+            let facing = sides
+                .cast()
+                .try_inverse()
+                .map_or(middle, |undo: Mat3| undo.tr_mul(&(undo * middle)));
+            let mut normals = [Vec3::z(), unit(middle), unit(facing)].into_iter();
+            normals.all(|normal| strays_at(2.0 * (normal.dot(&middle) - reach(normal))))
+        };
+        (middle.z > 0.0 && strays_at(nearest) || passes_near()) && projector.sees(middle, reach)
     }
 
     fn halve(&mut self, tetrahedron: u32, edge: [usize; 2]) -> Fate {
