@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 """Times scanform beside its peers and against itself, and prints the tables of docs/performance.md.
 
-Every tool gets the same camera, 1920x1080, one sample a pixel, no shadows and all cores. The jobs
-of a table's row take turns, so that a busy spell on the machine falls on all of them alike.
+Every tool gets the same camera, 1920x1080, one sample a pixel, no shadows and all cores. The gallery
+and the close-ups are drawn as users draw them, anti-aliased. The jobs of a table's row take turns, so
+that a busy spell on the machine falls on all of them alike.
 """
 
 import argparse
@@ -17,6 +18,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import csgtree
+import gallery as scenes
 import warped
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -62,7 +64,7 @@ def command(model: Path, flags: str) -> list[str]:
 
 
 def render(model: Path, flags: str = "--samples 1") -> Job:
-    return timed(lambda: subprocess.run(command(model, flags), check=True))
+    return run(command(model, flags))
 
 
 def visibility(model: Path, engine: str) -> Job:
@@ -74,9 +76,22 @@ def visibility(model: Path, engine: str) -> Job:
     return job
 
 
+def peak(words: list[str]) -> float:
+    """The most memory that a command takes, in megabytes."""
+    report = subprocess.run(["/usr/bin/time", "-f", "%M", *words], check=True, capture_output=True).stderr
+    return int(report.split()[-1]) / 1024
+
+
 def megabytes(model: Path, flags: str = "") -> float:
-    words = ["/usr/bin/time", "-f", "%M", *command(model, f"--samples 1 {flags}")]
-    return int(subprocess.run(words, check=True, capture_output=True).stderr) / 1024
+    return peak(command(model, f"--samples 1 {flags}"))
+
+
+def framed(model: Path, *flags: str, program: Path = SCANFORM) -> list[str]:
+    return [str(program), "render", str(model), "-o", "scanform.png", "--size", f"{WIDTH}x{HEIGHT}", *flags]
+
+
+def run(words: list[str]) -> Job:
+    return timed(lambda: subprocess.run(words, check=True, capture_output=True))
 
 
 def medians(*jobs: Job) -> list[float]:
@@ -102,12 +117,12 @@ def header(*names: str) -> None:
     print("|---" * len(names) + "|")
 
 
-def povray_scene(tree: csgtree.Node) -> str:
+def povray_scene(solid: str, eye: tuple[float, float, float] = EYE) -> str:
     half = math.tan(math.radians(FIELD_OF_VIEW / 2))
     return f"""#version 3.7; global_settings {{ assumed_gamma 1 }} background {{ rgb 1 }}
-camera {{ location {csgtree.vector(EYE)} sky z up y right -x*{WIDTH / HEIGHT} direction z*{0.5 / half} look_at 0 }}
+camera {{ location {csgtree.vector(eye)} sky z up y right -x*{WIDTH / HEIGHT} direction z*{0.5 / half} look_at 0 }}
 light_source {{ <300,-200,500> rgb 1 shadowless }}
-object {{ {csgtree.to_povray(tree)} pigment {{ rgb <0.9,0.7,0.1> }} }}"""
+object {{ {solid} pigment {{ rgb <0.9,0.7,0.1> }} }}"""
 
 
 @contextmanager
@@ -125,7 +140,7 @@ def x_server() -> Iterator[None]:
 def against_peers(name: str, model: Path) -> None:
     process("openscad", model, "-o", Path("tree.csg").resolve())()
     tree = csgtree.parse(Path("tree.csg").read_text())
-    Path("scene.pov").write_text(povray_scene(tree))
+    Path("scene.pov").write_text(povray_scene(csgtree.to_povray(tree)))
     view = f"--imgsize={WIDTH},{HEIGHT}", f"--camera={CAMERA}"
     ours, openscad, povray, manifold = medians(
         render(model),
@@ -151,6 +166,40 @@ def deformed() -> None:
     header("Model", "scanform", "Manifold: Boolean, refine and warp", "Lead")
     for name, (model, make) in DEFORMED.items():
         against_manifold(name, model, make)
+
+
+def gallery() -> None:
+    """With EARLIER set to the path of another release, that is timed too."""
+    earlier = [Path(path) for path in os.environ.get("EARLIER", "").split()]
+    header("Scene", "Seconds", "Times `lattice`", "MB", *("Gain on the earlier release" for _ in earlier))
+    for model in scenes.all_in(ROOT):
+        others = (run(framed(model, program=program)) for program in earlier)
+        ours, lattice, *theirs = medians(run(framed(model)), run(framed(MODELS["lattice"])), *others)
+        gains = (f"{seconds / ours:.1f}×" for seconds in theirs)
+        row(scenes.name(model), ours, f"{ours / lattice:.2f}×", f"{peak(framed(model)):.0f}", *gains)
+
+
+def closeups() -> None:
+    header("Scene", "Whole, seconds", *(f"1/{zoom}" for zoom in scenes.ZOOMS), "Most MB")
+    for path, view in scenes.CLOSE_UPS.items():
+        commands = [framed(ROOT / path, f"--camera={view.camera(zoom)}") for zoom in scenes.ZOOMS]
+        whole, *closer = medians(run(framed(ROOT / path)), *map(run, commands))
+        ratios = (f"{seconds / whole:.1f}×" for seconds in closer)
+        row(scenes.name(Path(path)), whole, *ratios, f"{max(map(peak, commands)):.0f}")
+
+
+def quadrics() -> None:
+    eye, target = scenes.QUADRICS_EYE, scenes.QUADRICS_TARGET
+    solid = f"{scenes.quadrics_for_povray()} translate -{csgtree.vector(target)}"
+    Path("scene.pov").write_text(povray_scene(f"object {{ {solid} }}", eye))
+    camera = ",".join(map(str, (*(a + b for a, b in zip(eye, target, strict=True)), *target)))
+    header("`quadrics`", "scanform", "POV-Ray", "Lead")
+    for name, ours, theirs in (("One sample", ["--samples", "1"], "-A"), ("Anti-aliased", [], "+A")):
+        scanform, povray = medians(
+            run(framed(ROOT / "scenes/quadrics.scene", f"--camera={camera}", *ours)),
+            process("povray", "scene.pov", f"+W{WIDTH}", f"+H{HEIGHT}", "-D", theirs, "+Q3"),
+        )
+        row(name, scanform, povray, f"{povray / scanform:.0f}×")
 
 
 def own() -> None:
@@ -185,7 +234,7 @@ def interpreter() -> None:
 
 
 def main() -> None:
-    tables = {table.__name__: table for table in (peers, deformed, own, scaling, interpreter)}
+    tables = {table.__name__: table for table in (peers, deformed, gallery, closeups, quadrics, own, scaling, interpreter)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", help=f"any of {', '.join(tables)}; all by default")
     chosen = parser.parse_args().tables or tables

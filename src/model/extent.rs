@@ -127,7 +127,10 @@ impl Search<'_> {
             (None, Shape::Implicit(implicit)) => {
                 let inscribed = Self::patch(implicit, map, steps);
                 search.found = inscribed.padded(2.0 * PATCH_MARGIN * inscribed.size().amax());
-                if !implicit.is_clear_of_walls() {
+                // A cell that is far larger than its solid would take long to search, for nothing.
+                let domain = steps[0].deformation.domain;
+                let is_snug = domain.padded(domain.size().min()).contains(&shape.envelope(map));
+                if is_snug && !implicit.is_clear_of_walls() {
                     search.found = search.found.overlap(&Self::run(&Shape::Block, map, steps));
                 }
             }

@@ -37,6 +37,7 @@ struct Candidate {
     realm: usize,
     bounds: Bounds,
     tolerance: f64,
+    is_chosen: bool,
 }
 
 /// What is in one realm, or in the world.
@@ -97,51 +98,37 @@ impl Search<'_> {
     fn run(&self) -> Vec<Contact> {
         let mut candidates = self.candidates();
         let boxes: Vec<Bounds> = candidates.iter().map(|candidate| candidate.bounds).collect();
-        let (index, mut is_chosen) = (Bvh::new(&boxes), vec![false; boxes.len()]);
-        let (mut chosen, mut rivals) = (Vec::new(), Rivals::default());
-        for (number, candidate) in
-            candidates.iter_mut().enumerate().filter(|(_, it)| !it.contact.face.is_exact)
-        {
-            if self.meets_plain(candidate, &mut rivals) {
-                is_chosen[number] = true;
-                chosen.push(number);
-            }
-        }
-        for (number, candidate) in candidates.iter().enumerate() {
-            let meets = |other: &usize| {
-                candidates[*other].realm != candidate.realm
-                    && candidate.lies_along(&candidates[*other].contact.face.surface)
-            };
-            let needs_plain = !is_chosen[number] && !candidate.contact.face.is_exact;
-            if needs_plain && index.meeting(&boxes, &candidate.bounds).iter().any(meets) {
-                is_chosen[number] = true;
-                chosen.push(number);
+        let (index, mut rivals) = (Bvh::new(&boxes), Rivals::default());
+        let neighbours = |number: usize| index.meeting(&boxes, &boxes[number]);
+        let mut pending = Vec::new();
+        for number in 0..candidates.len() {
+            if !candidates[number].contact.face.is_exact
+                && (self.meets_plain(&mut candidates[number], &mut rivals)
+                    || neighbours(number)
+                        .iter()
+                        .any(|&other| candidates[number].meets(&candidates[other])))
+            {
+                candidates[number].is_chosen = true;
+                pending.push(number);
             }
         }
         // A face that is drawn as a plain surface is one to the faces beside it.
-        let mut next = 0;
-        while let Some(&leader) = chosen.get(next) {
-            let Contact { face: Face { surface, .. }, ref pins, .. } = candidates[leader].contact;
-            let pins = pins.clone();
-            for other in index.meeting(&boxes, &boxes[leader]) {
+        while let Some(leader) = pending.pop() {
+            let (surface, pins) =
+                (candidates[leader].contact.face.surface, candidates[leader].contact.pins.clone());
+            for other in neighbours(leader) {
                 let candidate = &mut candidates[other];
-                if !is_chosen[other]
+                if !candidate.is_chosen
                     && !candidate.contact.face.is_exact
                     && candidate.lies_along(&surface)
                 {
                     candidate.settle_on(&surface);
-                    (candidate.contact.pins, is_chosen[other]) = (pins.clone(), true);
-                    chosen.push(other);
+                    (candidate.contact.pins, candidate.is_chosen) = (pins.clone(), true);
+                    pending.push(other);
                 }
             }
-            next += 1;
         }
-        candidates
-            .into_iter()
-            .zip(is_chosen)
-            .filter(|(_, is_chosen)| *is_chosen)
-            .map(|(it, _)| it.contact)
-            .collect()
+        candidates.into_iter().filter(|it| it.is_chosen).map(|it| it.contact).collect()
     }
 
     /// Those of the realms that have anything beside them.
@@ -194,7 +181,7 @@ impl Search<'_> {
             let bounds = bounds.padded(reach + 0.03 * bounds.size().norm());
             let contact =
                 Contact { leaf: index, depth: spaces.len(), face, reach, pins: Arc::new([]) };
-            Candidate { contact, realm, bounds, tolerance }
+            Candidate { contact, realm, bounds, tolerance, is_chosen: false }
         };
         Deformed {
             leaf,
@@ -247,6 +234,10 @@ impl Search<'_> {
 }
 
 impl Candidate {
+    fn meets(&self, other: &Self) -> bool {
+        self.realm != other.realm && self.lies_along(&other.contact.face.surface)
+    }
+
     fn lies_along(&self, surface: &Surface) -> bool {
         let Contact { face, reach, .. } = &self.contact;
         face.surface.is_flat() == surface.is_flat() && surface.holds(&face.points, *reach)

@@ -158,13 +158,12 @@ impl<'a> Tetrahedra<'a> {
         let nearest = a.view.z.min(b.view.z).max(middle.z / 2.0);
         // The eye may be close to a long cell that is close to neither end. What is in sight is
         // about as deep as it is far, and so no nearer than any plane between the eye and the cell.
+        let strays_beyond = |normal: Vec3| strays_at(2.0 * (normal.dot(&middle) - reach(normal)));
+        let facing = || {
+            sides.cast().try_inverse().map_or(middle, |undo: Mat3| undo.tr_mul(&(undo * middle)))
+        };
         let passes_near = || {
-            let facing = sides
-                .cast()
-                .try_inverse()
-                .map_or(middle, |undo: Mat3| undo.tr_mul(&(undo * middle)));
-            let mut normals = [Vec3::z(), unit(middle), unit(facing)].into_iter();
-            normals.all(|normal| strays_at(2.0 * (normal.dot(&middle) - reach(normal))))
+            strays_beyond(Vec3::z()) && strays_beyond(unit(middle)) && strays_beyond(unit(facing()))
         };
         (middle.z > 0.0 && strays_at(nearest) || passes_near()) && projector.sees(middle, reach)
     }
