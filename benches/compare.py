@@ -234,7 +234,9 @@ def interpreter() -> None:
 
 
 def main() -> None:
-    tables = {table.__name__: table for table in (peers, deformed, gallery, closeups, quadrics, own, scaling, interpreter)}
+    tables = {
+        table.__name__: table for table in (peers, deformed, gallery, closeups, quadrics, own, scaling, interpreter)
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", help=f"any of {', '.join(tables)}; all by default")
     chosen = parser.parse_args().tables or tables

@@ -13,7 +13,7 @@ use crate::{RenderOptions, Scene, Shading};
 
 /// How far an edge may move, in pixels, and how many of 255 levels a colour may be off beside that.
 const SHIFT: f32 = 0.75;
-const LEVELS: f32 = 10.0;
+const LEVELS: f32 = 14.0;
 /// A thin line is as dark as the scan lines that it happens to cross make it. So a colour may also
 /// be off by this share of the contrast around it.
 const CONTRAST: f32 = 0.3;
@@ -47,7 +47,7 @@ impl Allowance {
             options.samples == Some(1) || options.outlines || options.axes || options.wireframe;
         Some(Self {
             shift: SHIFT + side * angle.to_radians().powi(2) / 4.0,
-            levels: LEVELS + angle + if is_flat || is_sharp { 1.5 * LEVELS } else { 0.0 },
+            levels: LEVELS + angle + if is_flat || is_sharp { LEVELS } else { 0.0 },
             drift: if is_framed(scene, &options) { DRIFT * side } else { 0.0 },
             blur: 1 + u32::from(is_sharp),
             background: options

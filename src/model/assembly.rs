@@ -171,6 +171,16 @@ impl Assembly {
         std::iter::successors(space, |&space| self.spaces[space].parent)
     }
 
+    /// The outermost space in which some of `space` is just as it was written, because the lattices
+    /// between are local, and the map to there.
+    pub fn at_rest(&self, space: Option<usize>) -> (Option<usize>, Affine) {
+        let spaces = self.ancestry(space).map(|space| &self.spaces[space]);
+        let local = spaces.take_while(|space| space.deformation.may_tear());
+        local.fold((space, Affine::IDENTITY), |(_, inner), space| {
+            (space.parent, space.placement * inner)
+        })
+    }
+
     /// Every lattice's control points, in the world.
     pub fn control_nets(&self) -> impl Iterator<Item = ControlNet> {
         self.spaces.iter().filter_map(|space| {

@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::form::Form;
 use super::gauge::Gauge;
+use super::job::Job;
 use crate::geometry::{Affine, Bounds, Bvh, Mat3, Vec3, stretch, unit};
 use crate::model::{Leaf, Shape};
 
@@ -32,15 +33,20 @@ pub(super) struct Member<'a> {
     pub form: Option<Form>,
     /// From the form, or the unit sphere, to the leaf's space.
     pub placement: Affine,
-    pub realm: Option<usize>,
+    /// Where it is compared with others, and the map to there. Beside a local lattice, it can lie on
+    /// a surface from outside that.
+    realm: Option<usize>,
+    to_realm: Affine,
     pub gauge: &'a Gauge<'a>,
-    pub envelope: Bounds,
+    envelope: Bounds,
     /// Points of the space that its parameter lines must pass through.
     pub pins: &'a [Vec3],
 }
 
 impl<'a> Member<'a> {
-    pub fn new(index: usize, leaf: &'a Leaf, realm: Option<usize>, gauge: &'a Gauge<'a>) -> Self {
+    pub fn new(job: &'a Job<'a>, index: usize) -> Self {
+        let leaf = &job.assembly.leaves[index];
+        let (space, to_realm) = job.assembly.at_rest(leaf.space);
         let (form, placement) = match &leaf.shape {
             &Shape::Cone { radii, .. } => (Some(Form::Cone(radii)), leaf.placement),
             &Shape::Torus { tube, .. } => (Some(Form::Torus(tube)), leaf.placement),
@@ -54,11 +60,17 @@ impl<'a> Member<'a> {
             leaf,
             form,
             placement,
-            realm,
-            gauge,
-            pins: &[],
+            realm: job.realms.id(space),
+            to_realm,
+            gauge: job.realms.gauge(leaf.space),
+            pins: job.layout.trim(index).map_or(&[], |trim| &trim.pins),
             envelope: leaf.shape.envelope(&leaf.placement),
         }
+    }
+
+    /// From the form to where it is compared.
+    fn pose(&self) -> Affine {
+        self.to_realm * self.placement
     }
 
     /// A box, in the form's space, that holds all that matters of the leaf.
@@ -67,7 +79,8 @@ impl<'a> Member<'a> {
         self.leaf.shape.envelope(&(undo * self.leaf.placement))
     }
 
-    /// As the gauge's, for lengths `along` a vector or else any, but zero where a quadric runs on beyond its cell.
+    /// As the gauge's, for lengths `along` a vector or else any. It is zero where a quadric runs on
+    /// beyond its cell.
     pub fn magnification(&self, along: Option<Vec3>, center: Vec3, radius: f64) -> f64 {
         let matters =
             self.leaf.shape.quadric().is_none() || self.envelope.padded(radius).holds(center);
@@ -76,9 +89,12 @@ impl<'a> Member<'a> {
         if matters { self.gauge.magnification_of(&directions, center, radius) } else { 0.0 }
     }
 
-    /// The radius, or the longest semi-axis.
+    /// The radius, or the longest semi-axis, where it is compared.
     fn radius(&self) -> f64 {
-        let mut linear = self.placement.linear;
+        self.radius_under(self.pose().linear)
+    }
+
+    fn radius_under(&self, mut linear: Mat3) -> f64 {
         if self.form.is_some() {
             linear.column_mut(2).fill(0.0);
         }
@@ -89,8 +105,7 @@ impl<'a> Member<'a> {
     pub fn has_profile_of(&self, other: &Self) -> bool {
         match (self.form, other.form) {
             (Some(Form::Torus(tube)), Some(Form::Torus(_))) => {
-                let apart =
-                    (self.placement.point(Vec3::x()) - other.placement.point(Vec3::x())).norm();
+                let apart = (self.pose().point(Vec3::x()) - other.pose().point(Vec3::x())).norm();
                 apart <= 0.1 * tube * self.radius()
             }
             (own, others) => own.map(|it| discriminant(&it)) == others.map(|it| discriminant(&it)),
@@ -99,17 +114,17 @@ impl<'a> Member<'a> {
 
     pub fn radius_in_pixels(&self) -> f64 {
         // A cone's sides sag only across its axis.
-        let mut directions = Mat3::identity();
+        let (radius, mut directions) = (self.radius_under(self.placement.linear), Mat3::identity());
         if matches!(self.form, Some(Form::Cone(_))) {
-            directions = self.placement.linear / self.radius();
+            directions = self.placement.linear / radius;
             directions.column_mut(2).fill(0.0);
         }
-        self.radius() * self.gauge.overall(&directions, &self.envelope)
+        radius * self.gauge.overall(&directions, &self.envelope)
     }
 
     /// Its centre or the foot of its axis, and a key for its proportions.
     fn bearing(&self) -> (Vec3, [i64; 9]) {
-        let Affine { linear, offset } = self.placement;
+        let Affine { linear, offset } = self.pose();
         let axis = match self.form {
             // Their lines are not tied to any point, so all can share them.
             Some(form) if !form.has_axis() => return (Vec3::zeros(), [0; 9]),
@@ -124,8 +139,7 @@ impl<'a> Member<'a> {
 
     /// Turns the member about itself, which leaves its surface where it is.
     fn align_with(&mut self, first: &Affine) {
-        let Some(relative) =
-            first.linear.try_inverse().map(|inverse| inverse * self.placement.linear)
+        let Some(relative) = first.linear.try_inverse().map(|inverse| inverse * self.pose().linear)
         else {
             return;
         };
@@ -146,7 +160,7 @@ impl<'a> Member<'a> {
 
 /// Sorts the members into families, each lined up.
 pub(super) fn families(members: Vec<Member<'_>>) -> Vec<Vec<Member<'_>>> {
-    let reach = |member: &Member| member.placement.offset.amax().max(member.radius() * 1e-3);
+    let reach = |member: &Member| member.pose().offset.amax().max(member.radius() * 1e-3);
     let quantum = 1e-10 * members.iter().map(reach).fold(0.0, f64::max);
     let mut numbers = FxHashMap::default();
     let mut families: Vec<Vec<Member>> = Vec::new();
@@ -167,11 +181,9 @@ pub(super) fn families(members: Vec<Member<'_>>) -> Vec<Vec<Member<'_>>> {
         .flat_map(|it| if it[0].gauge.is_deformed() { touching(it) } else { vec![it] })
         .collect();
     for family in &mut families {
-        let first = family
-            .iter()
-            .min_by_key(|member| member.index)
-            .map_or(Affine::IDENTITY, |m| m.placement);
-        family.iter_mut().filter(|m| m.placement != first).for_each(|m| m.align_with(&first));
+        let first =
+            family.iter().min_by_key(|member| member.index).map_or(Affine::IDENTITY, Member::pose);
+        family.iter_mut().filter(|m| m.pose() != first).for_each(|m| m.align_with(&first));
     }
     families
 }
@@ -213,8 +225,10 @@ fn joined(mut families: Vec<Vec<Member<'_>>>) -> Vec<Vec<Member<'_>>> {
 
 /// Parts a family into those whose members touch. No others can have a surface in common.
 fn touching(family: Vec<Member<'_>>) -> Vec<Vec<Member<'_>>> {
-    let boxes: Vec<Bounds> =
-        family.iter().map(|it| it.envelope.padded(NEAR * it.radius())).collect();
+    let boxes: Vec<Bounds> = family
+        .iter()
+        .map(|it| it.envelope.mapped(&it.to_realm).padded(NEAR * it.radius()))
+        .collect();
     let (index, mut left) = (Bvh::new(&boxes), Vec::from_iter(family.into_iter().map(Some)));
     let mut parts = Vec::new();
     for first in 0..left.len() {

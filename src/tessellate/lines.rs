@@ -130,7 +130,6 @@ pub(super) fn lines(sheets: &[Sheet], parameter: usize, criteria: &Criteria) -> 
             }
         }
         match strip.parts {
-            // Two even rounds waste less than a coarse one and a halving.
             parts if parts > 1.0 && depth < MAX_DEPTH && lines.len() < 1 << 16 => {
                 let count = if parts > MOST_PARTS { 2 } else { parts.ceil() as u32 };
                 pending.extend(divided(ends, count, depth + 1));

@@ -117,11 +117,17 @@ impl<'a> Survey<'a> {
                 census.blur = moves.into_iter().fold(census.blur, f64::max);
             }
         }
+        // What a local lattice leaves of a round primitive needs the facets of any family outside.
+        let may_have_kin = |leaf: &Leaf| {
+            let is_round = leaf.shape.is_curved() && leaf.shape.patch().is_none();
+            is_round && assembly.leaves.len() > 1 && assembly.at_rest(leaf.space).0 != leaf.space
+        };
         for (index, leaf) in assembly.leaves.iter().enumerate() {
             if let Some(space) = leaf.space {
                 let census = &mut this.realms[seats[space].realm];
                 (census.leaves, census.leaf) = (census.leaves + 1, index);
-                census.needs_grid |= census.leaves > 1 || !can_be_subdivided(leaf);
+                census.needs_grid |=
+                    census.leaves > 1 || !can_be_subdivided(leaf) || may_have_kin(leaf);
             }
         }
         let mut realms: Vec<usize> =

@@ -38,11 +38,7 @@ pub(super) fn stock(job: &Job) -> Result<Vec<Option<Stock>>> {
         } else if let Some(patch) = leaf.shape.patch() {
             cells.entry((realm, patch.cell(), leaf.placement.bits())).or_default().push(index);
         } else if leaf.shape.is_curved() {
-            let pins = job.layout.trim(index).map_or(&[][..], |trim| &trim.pins);
-            curved.push(Member {
-                pins,
-                ..Member::new(index, leaf, realm, job.realms.gauge(leaf.space))
-            });
+            curved.push(Member::new(job, index));
         } else {
             stock[index] = Some((at(leaf, shelf.get(&leaf.shape, [0; 2]))?, leaf.placement));
         }
@@ -151,7 +147,9 @@ impl<'a> Shelf<'a> {
         let mut distinct: Vec<_> =
             family.iter().map(|it| (it, stretch(&it.placement.linear))).collect();
         distinct.dedup_by(|a, b| {
-            (a.1 - b.1).abs() + (a.0.placement.offset - b.0.placement.offset).norm() <= 1e-12 * a.1
+            std::ptr::eq(a.0.gauge, b.0.gauge)
+                && (a.1 - b.1).abs() + (a.0.placement.offset - b.0.placement.offset).norm()
+                    <= 1e-12 * a.1
         });
         let magnification = |center: Vec3, radius: f64| {
             let of = |&(member, size): &(&Member, f64)| {

@@ -42,6 +42,7 @@ fn a_bent_pocket_is_open_in_a_cylinder_of_any_kind() {
         "cylinder(r = 40, h = 30, $fn = 150);",
         "rotate(7) rotate_extrude($fn = 111) square([40, 30]);",
         "twist(70) cylinder(r = 40, h = 30);",
+        "ffd([4, 4, 4], [[[2, 2, 2], [0, -40, 0]]], [-10, -50, 5], 20) rotate(11) cylinder(r = 40, h = 30);",
         "rotate([90, 0, 31]) translate([0, 0, -35]) bend(radius = 35) translate([-100, 0, -5]) cube([200, 30, 9]);",
     ] {
         assert!(
@@ -126,6 +127,63 @@ fn a_twisted_rod_fills_its_bore() {
         ),
         &format!("difference() {{ {tube} {rod} }}"),
     );
+}
+
+#[test]
+fn a_local_lattice_leaves_the_rest_of_a_cylinder_flush() {
+    let rod = "cylinder(r = 16, h = 20, center = true);";
+    let bump = "ffd([4, 4, 4], [[[2, 2, 2], [0, -40, 0]]], [-5, -20, -5], 10)";
+    assert_same_solid(
+        &format!("difference() {{ {bump} rotate(5) {rod} intersection() {{ {rod} {CORNER} }} }}"),
+        &format!("difference() {{ {bump} {rod} {CORNER} }}"),
+    );
+}
+
+#[test]
+fn a_bent_mesh_is_flush_at_each_of_its_steps() {
+    // A groove, and a rebate that rests on the cylinder and cuts nothing.
+    let step = "rotate([0, 90, 0]) linear_extrude(4 * PI * 2) polygon([[-3, 0], [2, 0], [2, 8], [0, 8], [0, 4], [-3, 4]]);";
+    let rod = "cylinder(r = 16, h = 20, center = true);";
+    let bent = format!("rotate([90, 0, 0]) translate([0, 0, -16]) bend(radius = 16) {step}");
+    let (groove, fin) = (
+        "rotate_extrude(angle = 90) translate([13, 0]) square([3, 4]);",
+        "rotate_extrude(angle = 90) translate([16, 0]) square([2, 8]);",
+    );
+    assert_same_solid(
+        &format!("difference() {{ {rod} {bent} }}"),
+        &format!("difference() {{ {rod} {groove} }}"),
+    );
+    assert_same_solid(&format!("difference() {{ {bent} {rod} }}"), fin);
+}
+
+#[test]
+fn a_skin_between_two_quadrics_or_two_patches_is_whole() {
+    let dish = "quadric([1, 1, 0, 0, 0, 0, 0, 0, -20, 0]);";
+    let saddle = "quadric([1, -1, 0, 0, 0, 0, 0, 0, -20, 0]);";
+    // The same dish, on the cube from −10 to 10.
+    let patch = |lift: f64| {
+        format!(
+            "translate([-10, -10, -10]) patch([for (x = [100, -100, 100]) [for (y = [100, -100, 100]) [for (z = [-10, 10]) x + y - 20 * (z - {lift})]]], 20);"
+        )
+    };
+    let raised = |solid: &str| format!("translate([0, 0, 0.01]) {solid}");
+    for (lower, upper, sign) in [
+        (dish.into(), raised(dish), 1.0),
+        (saddle.into(), raised(saddle), -1.0),
+        (patch(0.0), patch(0.01), 1.0),
+    ] {
+        let skin = scene(&format!(
+            "intersection() {{ cube(18, center = true); difference() {{ {lower} {upper} }} }}"
+        ));
+        let mut options = looking([0.1, -0.2, 40.0], [0.0; 3], 150);
+        options.field_of_view = Some(14.0);
+        let is_on_it = |p: Vec3| (p.x * p.x + sign * p.y * p.y - 20.0 * p.z).abs() < 1.0;
+        assert!(
+            seen_points(&draw(&skin, &options, Engine::ScanLine), &options)
+                .all(|p| p.is_some_and(is_on_it)),
+            "{lower}"
+        );
+    }
 }
 
 #[test]
@@ -276,7 +334,8 @@ fn wrong_pixels(part: &Part, options: &RenderOptions) -> usize {
 #[test]
 fn random_bent_parts_are_flush_on_unbent_ones() {
     let rounds = std::env::var("SEEDS").map_or(150, |count| count.parse().unwrap());
-    for seed in 0..rounds {
+    // In the last, a small bend stands for large ones about its axis.
+    for seed in (0..rounds).chain([951]) {
         let rng = &mut Rng::with_seed(seed);
         let part = random_part(rng, 3);
         if !part.0.is_empty() {

@@ -1,6 +1,7 @@
 //! What pictures show and measurements say, checked through the public API against closed forms, an independent
 //! voxel model and the ray caster.
 
+mod close_ups;
 mod engines;
 mod flush;
 mod free_form;

@@ -1,13 +1,15 @@
 //! Finds the deformed faces that are nearer to another surface than their polygons' errors.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rayon::prelude::*;
 
-use super::face::{Deformed, Face, Part, parts, uncertainty};
+use super::face::{Deformed, Face, uncertainty};
+use super::rivals::Rivals;
 use super::surface::Surface;
-use super::{AGREEMENT, Layout};
+use super::{AGREEMENT, Layout, Pins};
 use crate::deform::{Chain, Step};
 use crate::geometry::{Affine, Bounds, Bvh, Vec3, stretch};
 use crate::model::{Leaf, Projector};
@@ -15,9 +17,8 @@ use crate::tessellate::Criteria;
 
 /// The errors of a primitive, its grid and the other surface come to less than so many sags.
 const REACH: f64 = 8.0;
-/// The most axes that a leaf's faces are tried about, and the most corners that pin a surface.
+/// The most axes that a leaf's faces are tried about.
 const MOST_AXES: usize = 8;
-const MOST_PINS: usize = 1 << 16;
 
 /// A face that is to be drawn as a plain surface.
 pub(super) struct Contact {
@@ -27,16 +28,16 @@ pub(super) struct Contact {
     pub face: Face,
     /// More than the errors, in the space of the surface.
     pub reach: f64,
-    pub pins: Arc<[Vec3]>,
+    pub pins: Pins,
 }
 
 /// A plain face of a deformed leaf, which may be in contact or not.
-struct Candidate {
-    contact: Contact,
+pub(super) struct Candidate {
+    pub contact: Contact,
     /// The outermost realm that it is in, within the level.
     realm: usize,
     bounds: Bounds,
-    tolerance: f64,
+    pub tolerance: f64,
     is_chosen: bool,
 }
 
@@ -44,7 +45,9 @@ struct Candidate {
 #[derive(Default)]
 struct Level<'a> {
     /// Those with no deformation in it.
-    plain: Vec<&'a Leaf>,
+    plain: Vec<Cow<'a, Leaf>>,
+    /// Those that are plain but for local lattices, as they were written.
+    at_rest: Vec<Cow<'a, Leaf>>,
     /// By realm, the others, each with its spaces in there.
     deformed: BTreeMap<usize, Vec<(usize, Vec<usize>)>>,
 }
@@ -62,17 +65,26 @@ pub(super) fn find(
         let Some(inner) = spaces.len().checked_sub(depth) else { continue };
         let level =
             levels.entry(spaces.get(inner).map(|&space| layout.seats[space].realm)).or_default();
+        let (outer, placement) = assembly.at_rest(leaf.space);
+        if inner > 0 && outer == spaces.get(inner).copied() {
+            level
+                .at_rest
+                .push(Cow::Owned(Leaf { placement: placement * leaf.placement, ..leaf.clone() }));
+        }
         spaces.truncate(inner);
         match spaces.last() {
             Some(&space) => {
                 level.deformed.entry(layout.seats[space].realm).or_default().push((index, spaces))
             }
-            None => level.plain.push(leaf),
+            None => level.plain.push(Cow::Borrowed(leaf)),
         }
     }
     levels.retain(|_, level| {
         !level.deformed.is_empty() && level.deformed.len() + level.plain.len() > 1
     });
+    for level in levels.values_mut().filter(|level| level.deformed.len() > 1) {
+        level.plain.append(&mut level.at_rest);
+    }
     let search = |(&realm, level): (&Option<usize>, &Level)| {
         let boxes: Vec<Bounds> =
             level.plain.iter().map(|leaf| leaf.shape.envelope(&leaf.placement)).collect();
@@ -146,7 +158,7 @@ impl Search<'_> {
             if !plain.is_empty() || index.meeting(&images, image).len() > 1 {
                 let round = plain
                     .iter()
-                    .map(|&leaf| self.level.plain[leaf])
+                    .map(|&leaf| &*self.level.plain[leaf])
                     .filter(|leaf| leaf.shape.is_curved());
                 let axes: Vec<Affine> = round.map(|leaf| leaf.placement).take(MOST_AXES).collect();
                 jobs.extend(
@@ -214,7 +226,7 @@ impl Search<'_> {
     fn meets_plain(&self, candidate: &mut Candidate, rivals: &mut Rivals) -> bool {
         let mut is_met = false;
         for index in self.index.meeting(&self.boxes, &candidate.bounds) {
-            let (leaf, surface) = (self.level.plain[index], candidate.contact.face.surface);
+            let (leaf, surface) = (&*self.level.plain[index], candidate.contact.face.surface);
             if !surface.is_flat() && leaf.shape.polyhedron().is_some() {
                 let pins = rivals.pins(index, leaf, &surface, candidate);
                 if pins.len() > candidate.contact.pins.len() {
@@ -253,58 +265,5 @@ impl Candidate {
             }
             face.surface = *surface;
         }
-    }
-}
-
-/// What has been worked out of the plain leaves, by their places in the level.
-#[derive(Default)]
-struct Rivals {
-    surfaces: BTreeMap<usize, (Vec<Surface>, Vec<Bounds>, Bvh)>,
-    pins: BTreeMap<usize, Vec<(Surface, Arc<[Vec3]>)>>,
-}
-
-impl Rivals {
-    /// A leaf's surfaces, where its faces on them meet a region.
-    fn surfaces(&mut self, index: usize, leaf: &Leaf, region: &Bounds) -> Vec<Surface> {
-        let (surfaces, boxes, index) = self.surfaces.entry(index).or_insert_with(|| {
-            let bounded = |(part, points): (Part, Vec<Vec3>)| {
-                let bounds = if points.is_empty() {
-                    leaf.shape.envelope(&leaf.placement)
-                } else {
-                    Bounds::around(points)
-                };
-                Some((Surface::of(leaf, &part)?, bounds))
-            };
-            let (surfaces, boxes): (Vec<_>, Vec<_>) =
-                parts(leaf).into_iter().filter_map(bounded).unzip();
-            let index = Bvh::new(&boxes);
-            (surfaces, boxes, index)
-        });
-        index.meeting(boxes, region).into_iter().map(|part| surfaces[part]).collect()
-    }
-
-    /// A polyhedron's corners near a curved surface, if there are enough for it to be facets of it.
-    fn pins(
-        &mut self,
-        index: usize,
-        leaf: &Leaf,
-        surface: &Surface,
-        candidate: &Candidate,
-    ) -> Arc<[Vec3]> {
-        let known = self.pins.entry(index).or_default();
-        let is_same =
-            |other: &Surface| other.holds(&candidate.contact.face.points, candidate.tolerance);
-        if let Some((_, pins)) = known.iter().find(|(other, _)| is_same(other)) {
-            return pins.clone();
-        }
-        let mesh = leaf.shape.polyhedron().unwrap_or_default();
-        let corners = mesh.vertices.iter().map(|&p| leaf.placement.point(p));
-        let near: Vec<Vec3> = corners
-            .filter(|&p| surface.distance(p).abs() <= candidate.contact.reach)
-            .take(MOST_PINS)
-            .collect();
-        let pins: Arc<[Vec3]> = if near.len() < 3 { Arc::new([]) } else { near.into() };
-        known.push((*surface, pins.clone()));
-        pins
     }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::surface::Surface;
-use crate::deform::Chain;
+use crate::deform::{Chain, Step};
 use crate::geometry::{
     Affine, Bounds, Mat3, Mesh, Vec3, cos_degrees, normal_matrix, sin_degrees, stretch, unit,
 };
@@ -248,7 +248,7 @@ impl Deformed<'_> {
 
     /// A grid keeps a plane that it has knots on, and one whose distance is linear in what goes in.
     fn keeps_flat(&self, points: &[Vec3; 5], plane: &Surface) -> bool {
-        let is_on_knots = |step: &crate::deform::Step| {
+        let is_on_knots = |step: &Step| {
             let local = Bounds::around(points.map(|p| step.deformation.to_local.point(p)));
             let is_at = |axis: usize, end: f64| {
                 (local.min[axis] - end).abs().max((local.max[axis] - end).abs()) < 1e-12

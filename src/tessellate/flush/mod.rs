@@ -24,6 +24,7 @@ mod face;
 mod merge;
 mod push;
 mod rewrite;
+mod rivals;
 mod surface;
 mod towers;
 
@@ -53,10 +54,12 @@ pub(super) struct Layout {
 pub(super) struct Trim {
     /// All that matters of it, in its space.
     pub bounds: Bounds,
-    /// Corners of a polyhedron that lie on it, or nearly. It must have edges through these, or its
-    /// own facets would pass inside the polyhedron's.
-    pub pins: Arc<[Vec3]>,
+    pub pins: Pins,
 }
+
+/// Corners of a polyhedron that lie on a curved surface, or nearly. The surface must have edges
+/// through these, or its own facets would pass inside the polyhedron's.
+type Pins = Arc<[Vec3]>;
 
 impl Layout {
     pub fn new(assembly: &Arc<Assembly>, projector: &Projector, criteria: &Criteria) -> Self {

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::face::Part;
 use super::surface::frustum;
-use crate::geometry::{Affine, Mat3, Mesh, Vec3, narrow, sides, unit};
+use crate::geometry::{Affine, Mat3, Mesh, Vec3, loops, narrow, sides, unit};
 use crate::model::{Leaf, Shape};
 
 /// A corner may move this many times as far as its faces.
@@ -135,7 +135,7 @@ fn extruded(mesh: &Mesh, lift: &Lift, snap: f64) -> Mesh {
         result.push_face(ring);
         result.normals.extend(mesh.normals.get(face).unwrap_or_default());
     }
-    for rim in crate::geometry::loops(edges.into_iter()) {
+    for rim in loops(edges.into_iter()) {
         for (a, b) in sides(&rim) {
             result.push_face([a, b, raised[&b], raised[&a]]);
             let along = mesh.vertices[b as usize] - mesh.vertices[a as usize];

@@ -33,7 +33,7 @@ pub(super) fn rewritten(old: &Layout, contacts: Vec<Contact>) -> Layout {
 #[derive(Clone, Copy)]
 struct Pushed<'a> {
     contact: &'a Contact,
-    /// −1 where it is a cut through a mesh that faces the other way.
+    /// −1 for the part of a mesh that is on the outer side of the face's plane.
     facing: f64,
 }
 

@@ -71,7 +71,6 @@ impl Surface {
         let profile = |&p: &Vec3| Some(undo.point(p)).map(|p| Vec3::new(p.xy().norm(), p.z, 0.0));
         let [a, b, c] =
             spread(&points.iter().filter_map(profile).collect::<Vec<_>>()).map(|p| p.xy());
-        // A face that is only a curve of the profile could be on any number of surfaces.
         let slope = (b.x - a.x) / (b.y - a.y);
         let slope = if slope.abs() < 1e-13 { 0.0 } else { slope };
         let cone = Kind::Cone { radius: a.x - slope * a.y, slope };

@@ -5,12 +5,11 @@
 //! along each axis. That suits the map as a whole, seen whole; bisection does the rest.
 
 use super::Map;
+use super::axis::{Axis, MAX_CELLS_ON_AXIS, SEAM_WIDTH};
 use crate::deform::indices;
 use crate::geometry::{Bounds, Mat3, Vec3, stretch, unit};
 use crate::tessellate::Criteria;
 
-/// A seam has a cell this thin beside it, which takes up its step or crease.
-const SEAM_WIDTH: f64 = 1e-6;
 /// How many sags the sum above may come to. It is reached only along a cell's diagonal, and most of
 /// the error there slides within any surface. Along one axis the error may be only one sag.
 pub(super) const SAGS: f64 = 2.0;
@@ -21,7 +20,6 @@ const COARSENESS: f64 = 4.0;
 const TOLERATED: f64 = 0.3;
 /// The most cells on three faces of the grid.
 const MAX_SURFACE_CELLS: f64 = 200_000.0;
-const MAX_CELLS_ON_AXIS: f64 = 16384.0;
 
 pub(super) struct Knots {
     /// Ascending local coordinates, from one end of the range to the other.
@@ -170,113 +168,5 @@ fn fit_sags(axes: &mut [Axis; 3], probes: &[Probe], limit: f64) {
         if is_settled {
             return;
         }
-    }
-}
-
-/// One axis, divided into stretches with a density of planes each.
-struct Axis {
-    ends: [f64; 2],
-    seams: Vec<f64>,
-    /// Where there must be a plane.
-    breaks: Vec<f64>,
-    /// The length after which the map repeats, if the range holds more than one lap.
-    period: Option<f64>,
-    /// The stretches' ends, over the part of the axis where the map acts. Every seam is one.
-    stops: Vec<f64>,
-    densities: Vec<f64>,
-}
-
-impl Axis {
-    fn new(map: &Map, range: &Bounds, axis: usize) -> Self {
-        let (deformation, ends) = (map.first(), [range.min[axis], range.max[axis]]);
-        let margin = 2.0 * SEAM_WIDTH;
-        let mut seams = deformation.seams(axis);
-        let [low, high] = [0, 1].map(|end| match seams.contains(&(end as f64)) {
-            true => (end as f64).max(ends[0]).min(ends[1]),
-            false => ends[end],
-        });
-        let (low, high) = if low < high { (low, high) } else { (ends[0], ends[1]) };
-        seams.retain(|&seam| ends[0] + margin < seam && seam < ends[1] - margin);
-        let mut breaks = vec![low];
-        // The faces of the children's box stay as flat as they truly are, if they are knots.
-        let inner = seams
-            .iter()
-            .chain(&[0.0, 1.0])
-            .filter(|&&seam| low + margin < seam && seam < high - margin);
-        breaks.extend(inner.chain([&high]));
-        breaks.sort_by(f64::total_cmp);
-        breaks.dedup();
-        let grain = if map.steps.len() > 1 { 3 } else { 1 }.max(deformation.grain[axis]);
-        let total = ((grain as f64 * (high - low)).min(22.0) + 2.0) / (high - low);
-        let divide = |pair: &[f64]| {
-            let (from, length) = (pair[0], pair[1] - pair[0]);
-            let count = ((total * length).round() as usize)
-                .max(if length < 0.1 && seams.is_empty() { 1 } else { 3 });
-            (0..count).map(move |i| from + length * i as f64 / count as f64)
-        };
-        let stops: Vec<f64> = breaks.windows(2).flat_map(divide).chain([high]).collect();
-        let period = deformation.period().map(|period| period * deformation.to_local.linear.m11);
-        let period = period.filter(|period| axis == 0 && ends[1] - ends[0] > period * (1.0 + 1e-9));
-        Self { ends, seams, breaks, period, densities: vec![0.0; stops.len() - 1], stops }
-    }
-
-    fn active_length(&self) -> f64 {
-        self.stops[self.stops.len() - 1] - self.stops[0]
-    }
-
-    /// Of the cells in a stretch.
-    fn width(&self, stretch: usize) -> f64 {
-        self.densities[stretch].recip().min(self.active_length())
-    }
-
-    fn raise_to(&mut self, least: f64) {
-        self.densities.iter_mut().for_each(|density| *density = density.max(least));
-    }
-
-    fn cells_in(&self, stretch: usize) -> f64 {
-        self.densities[stretch] * (self.stops[stretch + 1] - self.stops[stretch])
-    }
-
-    fn cells(&self) -> f64 {
-        (0..self.densities.len()).map(|stretch| self.cells_in(stretch)).sum()
-    }
-
-    /// Spreads planes at `share` of the density, evenly between each seam and the next.
-    fn knots(&self, share: f64) -> Vec<f64> {
-        if let Some(period) = self.period {
-            // Laps lie on one another, so each must have the same planes.
-            let width = period / (self.cells() * share * period / self.active_length()).ceil();
-            let [first, last] =
-                [(self.ends[0] / width).floor() as i32, (self.ends[1] / width).ceil() as i32];
-            return (first..=last).map(|i| width * f64::from(i)).collect();
-        }
-        let mut knots = self.ends.to_vec();
-        // The seam itself belongs to the lattice, or at a join to the later piece.
-        let flanks = |&seam: &f64| match seam {
-            1.0 => [seam, seam + SEAM_WIDTH],
-            _ => [seam - SEAM_WIDTH, seam + 1e-13],
-        };
-        knots.extend(self.seams.iter().flat_map(flanks));
-        let inner = &self.breaks[1..self.breaks.len() - 1];
-        knots.extend(inner.iter().filter(|stop| !self.seams.contains(stop)));
-        let stretches: Vec<usize> = (0..self.densities.len()).collect();
-        for run in stretches.chunk_by(|_, &next| !self.breaks.contains(&self.stops[next])) {
-            let total: f64 = run.iter().map(|&stretch| self.cells_in(stretch)).sum();
-            let count = (total * share - 1e-9).ceil().min(MAX_CELLS_ON_AXIS);
-            let (mut passed, mut next) = (0.0, 1.0);
-            for &stretch in run {
-                while next < count && next * total / count <= passed + self.cells_in(stretch) {
-                    knots.push(
-                        self.stops[stretch]
-                            + (next * total / count - passed) / self.densities[stretch],
-                    );
-                    next += 1.0;
-                }
-                passed += self.cells_in(stretch);
-            }
-        }
-        knots.sort_by(f64::total_cmp);
-        knots.dedup();
-        knots
     }
 }

@@ -16,6 +16,7 @@
 //! - [`cutter`] cuts polygons so that their mesh stays closed.
 //! - [`dice`] takes a mesh through all of these.
 
+mod axis;
 mod cutter;
 mod dice;
 mod knots;

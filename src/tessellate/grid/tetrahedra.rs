@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 
 use super::Grid;
 use super::knots::{SAGS, norms};
+use crate::deform::Chain;
 use crate::geometry::{Mat3, Vec3, normal_matrix, stretch, unit};
 
 const EDGES: [[usize; 2]; 6] = [[0, 1], [0, 2], [0, 3], [1, 2], [1, 3], [2, 3]];
@@ -236,7 +237,7 @@ impl<'a> Tetrahedra<'a> {
             place,
             position,
             normal_map: normal_map.cast(),
-            is_upright: (determinant > 0.0) != crate::deform::Chain(&map.steps).reflects(),
+            is_upright: (determinant > 0.0) != Chain(&map.steps).reflects(),
             view: map.gauge.projector.to_view.point(world),
             sides: Matrix3::zeros(),
             bulges: Matrix3::zeros(),
