@@ -325,7 +325,7 @@ fn wrong_pixels(part: &Part, options: &RenderOptions) -> usize {
         let is_deep = |p: Vec3| {
             p.xy().norm_squared() < 36.0 && (-4.0..6.0).contains(&p.z) && corners_in(part, p) == 8
         };
-        depth.is_finite() && corners_in(part, eye + step * f64::from(depth)) % 8 == 0
+        depth.is_finite() && corners_in(part, eye + step * f64::from(depth)).is_multiple_of(8)
             || on_the_way.any(|t| is_deep(eye + step * t))
     };
     rays(options).zip(picture.report().depths().unwrap()).filter(is_wrong).count()
