@@ -27,7 +27,6 @@ class CloseUp:
 # The last three are the dearest that a search of random close-ups found.
 CLOSE_UPS = {
     "scenes/wave-bowl.scene": CloseUp((51.7133, -34.7898, 12.412), (62, 32), 300),
-    "scenes/twist.scene": CloseUp((33.204, -5.9767, 25.725), (72, 30), 200),
     "scenes/quadrics.scene": CloseUp((3.7472, 0, 0), (56, 12), 35),
     "scenes/figures/19-21-telephone-receiver.scene": CloseUp((55.9037, 17.0597, -14.4787), (58, 78), 390),
     "benches/models/vase.scene": CloseUp((0, -42, 120), (60, 10), 400),

@@ -1,8 +1,8 @@
 //! Tensor-product Bernstein polynomials.
 //!
 //! Parry converts to the power basis and applies Horner's rule, which loses a digit for every two
-//! degrees. Here the basis C(n,i) tⁱ (1−t)ⁿ⁻ⁱ is worked out once along each axis, and shared by every
-//! row of coefficients. That costs the same, and all its factors stay positive.
+//! degrees. Here the basis C(n,i) tⁱ (1−t)ⁿ⁻ⁱ is worked out once along each axis, and shared
+//! by every row of coefficients. That costs the same, and all its factors stay positive.
 
 use std::ops::{Add, Mul};
 

@@ -139,6 +139,7 @@ pub(super) fn norms(columns: &Mat3) -> Vec3 {
 /// where they take the most error away, which leads to the fewest cells on a surface.
 fn fit_sags(axes: &mut [Axis; 3], probes: &[Probe], limit: f64) {
     for _ in 0..60 {
+        // For each stretch, the factor that its density needs, and how many of its probes fail.
         let mut shares = [0, 1, 2].map(|axis| vec![(0.0_f64, 0.0_f64); axes[axis].densities.len()]);
         for probe in probes {
             let sides = Vec3::from_fn(|axis, _| axes[axis].width(probe.cell[axis]));
@@ -146,6 +147,8 @@ fn fit_sags(axes: &mut [Axis; 3], probes: &[Probe], limit: f64) {
             let alone =
                 probe.bulges.diagonal().component_mul(&sides).component_mul(&sides) * (SAGS / 8.0);
             let (parts, excess) = (parts.sup(&alone), parts.sum().max(alone.max()) / limit);
+            // Of cells that stray alike, squarer ones leave the scan lines fewer edges to cross.
+            let parts = parts.component_mul(&sides.component_mul(&probe.lengths).map(f64::sqrt));
             for axis in (0..3).filter(|_| excess > 1.0) {
                 let share = &mut shares[axis][probe.cell[axis]];
                 let weight = parts[axis] / parts.max();
