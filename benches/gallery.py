@@ -55,9 +55,10 @@ def quadrics_for_povray() -> str:
     block = "box { -1, 1 }"
     solids = []
     for numbers in re.findall(r"^    (\[.*\]),", source, re.MULTILINE):
-        a, b, c, d, e, f, g, h, i, j = json.loads(numbers)
+        # Negated and inverted, since POV-Ray gives a paraboloid that opens downwards a wrong box.
+        a, b, c, d, e, f, g, h, i, j = (-number for number in json.loads(numbers))
         terms = ", ".join(map(vector, ((a, b, c), (2 * d, 2 * f, 2 * e), (g, h, i))))
-        solids.append(f"intersection {{ quadric {{ {terms}, {j} }} {block} bounded_by {{ {block} }}")
+        solids.append(f"intersection {{ quadric {{ {terms}, {j} inverse }} {block} bounded_by {{ {block} }}")
     solids.append("torus { 0.85, 0.35 rotate 120 * x")
     solids.append(f"intersection {{ plane {{ <1, 0, 1>, 0 }} {block} bounded_by {{ {block} }}")
     placed = (f"{solid} translate {vector((3.3 * (n % 4), -5 * (n // 4), 0))} }}" for n, solid in enumerate(solids))

@@ -194,7 +194,7 @@ fn report(stage: &Stage, with_alpha: bool, sink: RowSink) -> Result<Report> {
     let cost = stage.draw(with_alpha, sink)?;
     let instances = &stage.tessellation.instances;
     let stats = Stats {
-        primitives: instances.len() as u64,
+        primitives: stage.source.leaves.len() as u64,
         polygons: instances.iter().map(|instance| instance.shell.mesh.face_count() as u64).sum(),
         segments: cost.work.segments,
         spans: cost.work.spans,

@@ -185,7 +185,7 @@ impl Form {
     /// A closed mesh with edges on these lines, which is the solid as far as `cell` reaches. Lines
     /// of an angle stop short of 360.
     pub fn mesh(&self, [us, vs]: [&[f64]; 2], cell: &Bounds) -> Mesh {
-        if vs.len() < 2 {
+        if us.len() < 2 || vs.len() < 2 {
             return Mesh::default();
         }
         let mut mesh =

@@ -18,6 +18,8 @@ pub(super) const SAGS: f64 = 2.0;
 const COARSENESS: f64 = 4.0;
 /// The share of a slab's probes that may stray farther still.
 const TOLERATED: f64 = 0.3;
+/// A lattice of very many pieces has only some of them probed.
+const MOST_PROBES: usize = 100_000;
 /// The most cells on three faces of the grid.
 const MAX_SURFACE_CELLS: f64 = 200_000.0;
 
@@ -29,9 +31,12 @@ pub(super) struct Knots {
 impl Knots {
     pub fn new(map: &Map, range: &Bounds, criteria: &Criteria) -> Self {
         let mut axes = [0, 1, 2].map(|axis| Axis::new(map, range, axis));
-        let probes: Vec<Probe> = indices([0, 1, 2].map(|axis| axes[axis].densities.len()))
-            .map(|cell| Probe::new(map, &axes, cell))
-            .collect();
+        let counts = [0, 1, 2].map(|axis| axes[axis].densities.len());
+        // A prime stride keeps to no one slab.
+        let is_enough = |stride: &usize| counts.iter().product::<usize>() / stride <= MOST_PROBES;
+        let stride = [1, 7, 61, 601].into_iter().find(is_enough).unwrap_or(6007);
+        let probes: Vec<Probe> =
+            indices(counts).step_by(stride).map(|cell| Probe::new(map, &axes, cell)).collect();
         let size = Bounds::around(probes.iter().map(|probe| probe.position)).size().norm();
         let nearest = probes.iter().map(|probe| probe.magnification).fold(0.0, f64::max);
         let magnification = whole_view(nearest, 1.2 * map.gauge.projector.span() / size);

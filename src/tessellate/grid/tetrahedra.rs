@@ -67,7 +67,7 @@ pub(in crate::tessellate) struct Tetrahedra<'a> {
     by_place: FxHashMap<[u64; 3], u32>,
     all: Vec<Tetrahedron>,
     /// By cell, and by the first two axes in its order.
-    roots: FxHashMap<([u16; 3], u8), u32>,
+    roots: FxHashMap<([u32; 3], u8), u32>,
 }
 
 impl<'a> Tetrahedra<'a> {
@@ -90,7 +90,7 @@ impl<'a> Tetrahedra<'a> {
     /// The one that runs from a cell's first corner to its last, along the axes in this order.
     #[inline]
     pub(super) fn root(&mut self, cell: [usize; 3], order: [usize; 3]) -> u32 {
-        let key = (cell.map(|i| i as u16), (3 * order[0] + order[1]) as u8);
+        let key = (cell.map(|i| i as u32), (3 * order[0] + order[1]) as u8);
         if let Some(&root) = self.roots.get(&key) {
             return root;
         }
