@@ -85,11 +85,8 @@ impl<'a> Model<'a> {
 
     /// The leaves whose boxes meet a box of the world, ascending.
     pub fn near(&self, region: &Bounds) -> Vec<u32> {
-        let mut leaves = Vec::new();
-        self.index.overlapping(region, |leaf| leaves.push(leaf));
-        leaves.retain(|&leaf| self.bodies[leaf as usize].world.meets(region));
-        leaves.sort_unstable();
-        leaves
+        let leaves = self.index.meeting_by(|leaf| &self.bodies[leaf].world, region);
+        leaves.into_iter().map(|leaf| leaf as u32).collect()
     }
 }
 

@@ -92,9 +92,18 @@ impl Bvh {
 
     /// The items whose boxes meet `region`, ascending. `boxes` are those that it was built from.
     pub fn meeting(&self, boxes: &[Bounds], region: &Bounds) -> Vec<usize> {
+        self.meeting_by(|item| &boxes[item], region)
+    }
+
+    /// Likewise, for items that keep their own boxes.
+    pub fn meeting_by<'a>(
+        &self,
+        box_of: impl Fn(usize) -> &'a Bounds,
+        region: &Bounds,
+    ) -> Vec<usize> {
         let mut found = Vec::new();
         self.overlapping(region, |item| found.push(item as usize));
-        found.retain(|&item| boxes[item].meets(region));
+        found.retain(|&item| box_of(item).meets(region));
         found.sort_unstable();
         found
     }

@@ -143,14 +143,13 @@ impl Renderer {
     ) -> Result<Arc<Tessellation>> {
         let (mut projector, mut criteria) = (options.projector(camera), options.criteria());
         let magnification = projector.magnification_at(projector.distance);
-        let is_kept = !self.assembly.has_curves()
-            || fit != Fit::Exact && self.is_far_from(camera, &projector);
-        let suits = |cached: &&Cached| {
-            let is_close = (0.7..2.0).contains(&(cached.magnification / magnification));
-            is_kept
-                && (!self.assembly.has_curves()
-                    || is_close && cached.max_angle == options.max_angle)
+        let has_curves = self.assembly.has_curves();
+        let is_kept = !has_curves || fit != Fit::Exact && self.is_far_from(camera, &projector);
+        let is_close = |cached: &Cached| {
+            cached.max_angle == options.max_angle
+                && (0.7..2.0).contains(&(cached.magnification / magnification))
         };
+        let suits = |cached: &&Cached| !has_curves || is_kept && is_close(cached);
         if let Some(cached) = self.cached.as_ref().filter(suits) {
             return Ok(cached.tessellation.clone());
         }

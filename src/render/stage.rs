@@ -134,27 +134,15 @@ impl Stage<'_> {
         let cancel = &self.options.cancel;
         let (start, instances) = (Instant::now(), &self.tessellation.instances);
         let smooth = self.options.shading != Some(Shading::Flat);
+        let leaves = &self.tessellation.assembly.leaves;
         let (scan_line, ray_caster);
         let tracer: &(dyn Fn() -> _ + Sync) = match self.options.engine {
             Engine::ScanLine => {
-                scan_line = ScanLine::new(
-                    &self.tessellation.assembly.leaves,
-                    layers,
-                    instances,
-                    grid,
-                    smooth,
-                )
-                .checked()?;
+                scan_line = ScanLine::new(leaves, layers, instances, grid, smooth).checked()?;
                 &|| Box::new(scan_line.tracer()) as Box<dyn Tracer>
             }
             Engine::RayCast => {
-                ray_caster = RayCaster::new(
-                    &self.tessellation.assembly.leaves,
-                    layers,
-                    instances,
-                    grid,
-                    smooth,
-                );
+                ray_caster = RayCaster::new(leaves, layers, instances, grid, smooth);
                 &|| Box::new(ray_caster.tracer()) as Box<dyn Tracer>
             }
         };

@@ -227,7 +227,7 @@ impl Search<'_> {
         let mut is_met = false;
         for index in self.index.meeting(&self.boxes, &candidate.bounds) {
             let (leaf, surface) = (&*self.level.plain[index], candidate.contact.face.surface);
-            if !surface.is_flat() && leaf.shape.polyhedron().is_some() {
+            if !surface.is_flat() && !leaf.shape.is_curved() {
                 let pins = rivals.pins(index, leaf, &surface, candidate);
                 if pins.len() > candidate.contact.pins.len() {
                     (candidate.contact.pins, is_met) = (pins, true);
